@@ -1,0 +1,1 @@
+"""One GraphQL endpoint over several eSIM providers."""

@@ -1,0 +1,49 @@
+"""Expected refusals: what a caller can be told and can act on."""
+
+from enum import auto
+
+from app.core.words import Word
+
+
+class ErrorCode(Word):
+    INVALID_INPUT = auto()
+    NOT_FOUND = auto()
+    ALREADY_EXISTS = auto()
+    IDEMPOTENCY_CONFLICT = auto()
+    INSUFFICIENT_FUNDS = auto()
+    PRICE_CHANGED = auto()
+    PACKAGE_UNAVAILABLE = auto()
+    NOT_SUPPORTED = auto()
+    INVALID_STATE = auto()
+    NOT_REFUNDABLE = auto()
+    RATE_LIMITED = auto()
+    PROVIDER_UNAVAILABLE = auto()
+
+
+class Refusal(Exception):
+    """A request that was turned down. The message is ours, and safe to show to any caller."""
+
+    def __init__(
+        self,
+        code: ErrorCode,
+        message: str,
+        field: str | None = None,
+        retry_after: int | None = None,
+    ) -> None:
+        super().__init__(message)
+        self.code = code
+        self.message = message
+        self.field = field
+        self.retry_after = retry_after
+
+
+class InvalidInput(Refusal):
+    def __init__(self, field: str, problem: str) -> None:
+        super().__init__(ErrorCode.INVALID_INPUT, f"{field} {problem}.", field)
+
+
+class NotFound(Refusal):
+    """Also raised for what belongs to someone else, so that ids cannot be probed."""
+
+    def __init__(self, noun: str, field: str) -> None:
+        super().__init__(ErrorCode.NOT_FOUND, f"There is no such {noun}.", field)

@@ -1,0 +1,41 @@
+"""Keeps keys, tokens, PINs and activation codes out of whatever is logged or stored for review."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from app.core.text import storable
+
+HIDDEN = "[hidden]"
+
+_SECRET_NAME = re.compile(
+    r"secret|token|password|authorization|signature|api_?key$|access_?code"
+    r"|(^|_)(pin|puk)\d?$|activation_?code|confirmation_?code|matching_?id"
+    r"|lpa|qr|install(ation)?_?url",
+    re.IGNORECASE,
+)
+_SECRET_TEXT = re.compile(
+    r"(?:LPA(?::|%3A))?1(?:\$|%24)[\w.:-]+(?:\$|%24)[^\s\"'<]*"  # activation codes
+    r"|(?<=token=)[^\s&\"']+"
+    r"|(?<=Bearer )[^\s\"']+"
+    r"|\b(?:whsec|sk|esf|egk)_[\w+/=-]+"
+    r"|\beyJ[\w-]+\.[\w-]+\.[\w-]*"  # JWTs
+    r"|(?<=://)[^\s/@]+(?=@)",  # a user and password in a URL
+    re.IGNORECASE,
+)
+
+
+def redact_text(text: str) -> str:
+    return _SECRET_TEXT.sub(HIDDEN, storable(text))
+
+
+def redact(value: Any) -> Any:
+    """A copy of JSON-like data with secrets hidden, found by field name or by shape."""
+    if isinstance(value, Mapping):
+        return {
+            key: HIDDEN if item is not None and _SECRET_NAME.search(str(key)) else redact(item)
+            for key, item in value.items()
+        }
+    if isinstance(value, list | tuple):
+        return [redact(item) for item in value]
+    return redact_text(value) if isinstance(value, str) else value

@@ -1,0 +1,47 @@
+"""Checks on what callers type."""
+
+import re
+
+from app.core.errors import InvalidInput
+
+MAX_KEY_LENGTH = 200
+
+# PostgreSQL refuses NUL, and a lone surrogate cannot be encoded at all.
+_UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
+
+
+def storable(text: str) -> str:
+    """Text from a provider, with what no database can hold removed."""
+    return _UNSTORABLE.sub("", text)
+
+
+def required_text(text: str, field: str, max_length: int = 500) -> str:
+    cleaned = optional_text(text, field, max_length)
+    if cleaned is None:
+        raise InvalidInput(field, "must not be empty")
+    return cleaned
+
+
+def optional_text(text: str | None, field: str, max_length: int = 500) -> str | None:
+    """The text trimmed, or None when it is blank."""
+    if text is None:
+        return None
+    if _UNSTORABLE.search(text):
+        raise InvalidInput(field, "must not contain NUL or unpaired surrogate characters")
+    if len(text) > max_length:
+        raise InvalidInput(field, f"must be at most {max_length} characters")
+    return text.strip() or None
+
+
+def idempotency_key(text: str) -> str:
+    """Keys are compared exactly, so this one is checked but not trimmed."""
+    required_text(text, "idempotencyKey", MAX_KEY_LENGTH)
+    return text
+
+
+def within(value: int | None, field: str, low: int, high: int, default: int) -> int:
+    if value is None:
+        return default
+    if not low <= value <= high:
+        raise InvalidInput(field, f"must be between {low} and {high}")
+    return value
