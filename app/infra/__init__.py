@@ -1,0 +1,1 @@
+"""Database, migrations, Redis, leased jobs and telemetry. Knows nothing of eSIMs."""

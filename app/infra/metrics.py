@@ -1,0 +1,11 @@
+"""Prometheus series. Every label takes its values from a fixed set in the code."""
+
+from prometheus_client import Counter, Histogram
+
+PROVIDER_CALL_SECONDS = Histogram(
+    "esim_provider_call_seconds", "Duration of calls sent to providers.", ["provider", "endpoint"]
+)
+PROVIDER_ERRORS = Counter(
+    "esim_provider_errors", "Provider calls that failed or were held back.", ["provider", "error"]
+)
+CACHE_LOOKUPS = Counter("esim_cache_lookups", "Cache lookups by result.", ["cache", "result"])

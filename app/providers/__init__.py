@@ -1,0 +1,1 @@
+"""The Provider protocol, the guarded HTTP that adapters share, and a package per provider."""
