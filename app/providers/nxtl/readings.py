@@ -1,0 +1,47 @@
+"""A reading joins an eSIM's state, asked for in bulk, with its usage records."""
+
+import asyncio
+from collections import ChainMap
+from collections.abc import Sequence
+
+from app.providers.errors import Garbled, ProviderError, Reason, Rejected
+from app.providers.http import ProviderHttp
+from app.providers.nxtl import endpoints
+from app.providers.nxtl.ledger import Ledger
+from app.providers.nxtl.translate import to_reading
+from app.providers.nxtl.wire import EsimPage, ListedEsim
+from app.providers.values import EsimRef, Reading
+from app.providers.wire import parse, parse_each
+
+_BATCH_SIZE = 100
+
+
+async def read_esims(
+    http: ProviderHttp, ledger: Ledger, esims: Sequence[EsimRef]
+) -> dict[str, Reading | ProviderError]:
+    iccids = list(dict.fromkeys(esim.handle for esim in esims))
+    batches = [iccids[start : start + _BATCH_SIZE] for start in range(0, len(iccids), _BATCH_SIZE)]
+    # States are asked for first, so that a short budget goes to what no reading can do without.
+    states, cdrs = await asyncio.gather(
+        asyncio.gather(*(_states(http, batch) for batch in batches)), ledger.of_each(iccids)
+    )
+    return {
+        iccid: state if isinstance(state, ProviderError) else to_reading(state, cdrs.get(iccid))
+        for iccid, state in ChainMap(*states).items()
+    }
+
+
+async def _states(http: ProviderHttp, iccids: list[str]) -> dict[str, ListedEsim | ProviderError]:
+    try:
+        reply = await http.call(endpoints.BULK_STATUS, json={"iccids": iccids})
+        entries = parse(EsimPage, reply.body).esims
+        readable = parse_each(ListedEsim, entries, lambda esim: esim)
+    except ProviderError as error:
+        return dict.fromkeys(iccids, error)
+    missing = (
+        Rejected(Reason.NOT_FOUND, "the account has no such eSIM")
+        if len(readable) == len(entries)
+        else Garbled("the eSIM is not among the readable states")
+    )
+    found = {esim.iccid: esim for esim in readable}
+    return {iccid: found.get(iccid, missing) for iccid in iccids}
