@@ -2,6 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import timedelta
+from typing import Any
+
+from pydantic import BaseModel
 
 from app.core import clock
 from app.core.money import Money
@@ -9,7 +12,7 @@ from app.infra.redis import SharedRedis
 from app.providers.budget import Limit
 from app.providers.diagnostics import LiveStatus, Location, NetworkEvent, Traffic, UsageHistory
 from app.providers.errors import ProviderError, Reason, Rejected
-from app.providers.esimtech import endpoints, support, translate
+from app.providers.esimtech import admin, endpoints, support, translate
 from app.providers.esimtech.auth import TokenAuth
 from app.providers.esimtech.catalog import Catalog
 from app.providers.esimtech.client import Client, both, number
@@ -23,6 +26,7 @@ from app.providers.esimtech.stock import Stock
 from app.providers.fanout import read_each
 from app.providers.http import ProviderHttp
 from app.providers.operations import RefundPolicy
+from app.providers.protocol import NamedOperation
 from app.providers.values import Capability, EsimRef, Offer, Page, Profile, Reading, Sale
 
 
@@ -40,8 +44,11 @@ class Adapter:
             limits={"all": [Limit(settings.calls_per_second, 1)]},
             check=check,
         )
-        self.endpoints = endpoints.ALL
+        self.named_operations = admin.named_operations(settings.dialect)
+        named = (each.endpoint for each in self.named_operations.values())
+        self.endpoints = tuple(dict.fromkeys((*endpoints.ALL, *named)))
         self.limitations: Mapping[Capability, str] = {}
+        self._dialect = settings.dialect
         self._currency = settings.currency
         self._client = client = Client(self.http, settings)
         self._catalog = Catalog(client, settings.currency)
@@ -131,6 +138,9 @@ class Adapter:
 
     async def set_traffic(self, esim: EsimRef, traffic: Traffic) -> None:
         await self._client.set_traffic(esim, traffic)
+
+    async def run_named(self, operation: NamedOperation, arguments: BaseModel) -> Any:
+        return await admin.run(self._client, self._dialect, operation, arguments)
 
     async def _read_one(self, esim: EsimRef) -> Reading:
         subscriber, packages = await both(

@@ -20,13 +20,6 @@ B = TypeVar("B")
 
 _RESELLER_SECONDS = 600
 _DAYS_PER_CALL = 7
-_REPLY_KEYS = {
-    "getSubscriberLocation": "subscriberLocation",
-    "getCustomerTariff": "listTariffRule",
-    "modifyPPTCore": "modifyPrepaidPackageTemplate",
-    "modifyPPTRecurring": "modifyPrepaidPackageTemplate",
-    "modifyPPTThrottling": "modifyPrepaidPackageTemplate",
-}
 
 
 class Client:
@@ -37,51 +30,47 @@ class Client:
         self._usage_url = str(settings.usage_url or settings.base_url)
         self._reseller = Memo(self._load_reseller_id, _RESELLER_SECONDS)
 
-    async def call(self, endpoint: Endpoint, params: Any, *, ocs: Any = None) -> Any:
-        """The reply's payload, or None. `ocs` is the OCS form of the params, where it differs."""
-        name = endpoint.name
-        reply = await self._http.call(
-            endpoint,
-            json={name: ocs if self._ocs and ocs is not None else params},
-            url=self._usage_url if endpoint in (endpoints.USAGE, endpoints.EVENTS) else self._url,
-        )
-        return reply.body.get(name, reply.body.get(_REPLY_KEYS.get(name)))
+    async def post(self, endpoint: Endpoint, params: Any) -> dict[str, Any]:
+        """The whole reply, which `check` has found to be an object with status 0."""
+        url = self._usage_url if endpoint in (endpoints.USAGE, endpoints.EVENTS) else self._url
+        reply = await self._http.call(endpoint, json={endpoint.name: params}, url=url)
+        return dict(reply.body)
 
     async def reseller_id(self) -> int:
         return await self._reseller.get()
 
     async def funds(self) -> wire.Funds:
-        return parse(wire.Funds, await self.call(endpoints.RESELLER, {}))
+        return parse(wire.Funds, await self._call(endpoints.RESELLER, {}))
 
     async def stock(self, account: int | None) -> list[wire.AccountStock]:
         """Of one account, or of all."""
         params = (
             {"resellerId": await self.reseller_id()} if account is None else {"accountId": account}
         )
-        payload = await self.call(endpoints.STOCK, params)
+        payload = await self._call(endpoints.STOCK, params)
         return [parse(wire.AccountStock, each) for each in entries(payload, "account")]
 
     async def sponsors(self) -> list[wire.Sponsor]:
-        payload = await self.call(endpoints.SPONSORS, await self.reseller_id())
+        payload = await self._call(endpoints.SPONSORS, await self.reseller_id())
         return [parse(wire.Sponsor, each) for each in entries(payload, "sponsor")]
 
     async def templates(self) -> list[wire.Template]:
-        payload = await self.call(endpoints.TEMPLATES, {})
+        payload = await self._call(endpoints.TEMPLATES, {})
         return parse_each(wire.Template, entries(payload, "template"), lambda each: each)
 
     async def zones(self) -> list[wire.Zone]:
         if self._ocs:
             scopes: list[Any] = [await self.reseller_id()]
         else:
-            profiles = entries(await self.call(endpoints.NETWORK_PROFILES, {}))
+            profiles = entries(await self._call(endpoints.NETWORK_PROFILES, {}))
             scopes = [{"networkProfileId": parse(wire.NetworkProfile, p).id} for p in profiles]
         zones = [
-            row for scope in scopes for row in entries(await self.call(endpoints.ZONES, scope))
+            row for scope in scopes for row in entries(await self._call(endpoints.ZONES, scope))
         ]
         return parse_each(wire.Zone, zones, lambda each: each)
 
     async def operators(self, zone: int) -> list[wire.Operator]:
-        payload = await self.call(endpoints.ZONE, {"locationZoneId": zone}, ocs=zone)
+        payload = await self._call(endpoints.ZONE, {"locationZoneId": zone}, ocs=zone)
         return parse_each(wire.Operator, entries(payload, "operator"), lambda each: each)
 
     async def subscriber(self, esim: EsimRef) -> wire.Subscriber:
@@ -92,30 +81,30 @@ class Client:
 
     async def subscribers(self, account: int, iccid_prefix: str) -> wire.SubscriberList:
         params = {"accountId": account, **({"iccidPrefix": iccid_prefix} if iccid_prefix else {})}
-        return parse(wire.SubscriberList, await self.call(endpoints.SUBSCRIBERS, params) or {})
+        return parse(wire.SubscriberList, await self._call(endpoints.SUBSCRIBERS, params) or {})
 
     async def set_status(self, esim: EsimRef, status: str) -> None:
-        await self.call(endpoints.SET_STATUS, _about(esim, newStatus=status))
+        await self._call(endpoints.SET_STATUS, _about(esim, newStatus=status))
 
     async def packages(self, esim: EsimRef) -> list[wire.Package]:
         """All or an error: a skipped entry could pass for an assignment that never landed."""
-        payload = await self.call(endpoints.PACKAGES, _about(esim), ocs=_id(esim))
+        payload = await self._call(endpoints.PACKAGES, _about(esim), ocs=_id(esim))
         return [parse(wire.Package, each) for each in entries(payload, "packages")]
 
     async def assign(self, esim: EsimRef, template: int) -> Any:
-        return await self.call(endpoints.ASSIGN, _about(esim, packageTemplateId=template))
+        return await self._call(endpoints.ASSIGN, _about(esim, packageTemplateId=template))
 
     async def assign_series(self, esim: EsimRef, template: int) -> Any:
         """Starting now, because a first instalment that starts later cannot be seen."""
         params = _about(esim, packageTemplateId=template)
         now = f"{clock.now():%Y-%m-%dT%H:%M:%S}"
-        payload = await self.call(
+        payload = await self._call(
             endpoints.ASSIGN_SERIES, params, ocs=params | {"startTimeUTC": now}
         )
         return payload.get("simInfo") if isinstance(payload, dict) else None
 
     async def set_blocked(self, package: int, blocked: bool) -> None:
-        await self.call(
+        await self._call(
             endpoints.SET_PACKAGE_STATUS,
             {"subscriberPackageId": package, "newStatus": "INACTIVE" if blocked else "ACTIVE"},
             ocs={"subsPrepaidPackageId": package, "active": not blocked},
@@ -128,14 +117,14 @@ class Client:
         if self._ocs and series is None:
             held = await self.packages(esim)
             series = next((each.series for each in held if each.id == package), None)
-        await self.call(
+        await self._call(
             endpoints.SET_RENEWAL,
             {"subscriberPackageId": package, "stop": not renew},
             ocs=(_id(esim) if series is None else {"recurringId": series}) | {"active": renew},
         )
 
     async def delete_package(self, package: int) -> None:
-        await self.call(endpoints.DELETE_PACKAGE, {"subscriberPackageId": package}, ocs=package)
+        await self._call(endpoints.DELETE_PACKAGE, {"subscriberPackageId": package}, ocs=package)
 
     async def usage(self, esim: EsimRef, since: date) -> list[wire.UsageDay]:
         """Up to today. The weeks are asked for in turn: 13 at once would outrun the budget."""
@@ -154,19 +143,19 @@ class Client:
     async def profile_states(self, esim: EsimRef, sim: int | None) -> list[wire.ProfileState]:
         if self._ocs and sim is None:
             return []
-        payload = await self.call(endpoints.PROFILE_STATES, _about(esim), ocs=sim)
+        payload = await self._call(endpoints.PROFILE_STATES, _about(esim), ocs=sim)
         return parse_each(wire.ProfileState, entries(payload), lambda each: each)
 
     async def location(self, esim: EsimRef) -> wire.Fix | None:
-        payload = await self.call(endpoints.LOCATION, _id(esim))
+        payload = (await self.post(endpoints.LOCATION, _id(esim))).get("subscriberLocation")
         return parse(wire.Fix, payload) if payload else None
 
     async def bitrate(self, esim: EsimRef) -> Any:
-        return await self.call(endpoints.BITRATE, await self._in_hlr(esim))
+        return await self._call(endpoints.BITRATE, await self._in_hlr(esim))
 
     async def set_bitrate(self, esim: EsimRef, kbps: int | None) -> None:
         target = await self._in_hlr(esim)
-        await self.call(
+        await self._call(
             endpoints.SET_BITRATE,
             target | {"bitrate": kbps or 0},
             ocs=target | {"limit": f"KB_{kbps}" if kbps else "UNLIMITED"},
@@ -180,28 +169,33 @@ class Client:
             mtcAllowed=traffic.incoming_calls,
             smsMoAllowed=traffic.outgoing_sms,
         )
-        await self.call(endpoints.SET_TRAFFIC, params)
+        await self._call(endpoints.SET_TRAFFIC, params)
 
     async def send_sms(self, esim: EsimRef, sender: str, text: str) -> None:
         target = await self._in_hlr(esim)
-        await self.call(
+        await self._call(
             endpoints.SEND_SMS,
             target | {"sender": sender, "message": text},
             ocs=target | {"senderId": sender, "text": text},
         )
 
+    async def _call(self, endpoint: Endpoint, params: Any, *, ocs: Any = None) -> Any:
+        """The reply's payload, or None. `ocs` is the OCS form of the params, where it differs."""
+        body = await self.post(endpoint, ocs if self._ocs and ocs is not None else params)
+        return body.get(endpoint.name)
+
     async def _load_reseller_id(self) -> int:
-        return parse(wire.Reseller, await self.call(endpoints.RESELLER, {})).id
+        return parse(wire.Reseller, await self._call(endpoints.RESELLER, {})).id
 
     async def _subscriber(self, params: dict[str, Any]) -> wire.Subscriber:
-        return parse(wire.Subscriber, await self.call(endpoints.SUBSCRIBER, params))
+        return parse(wire.Subscriber, await self._call(endpoints.SUBSCRIBER, params))
 
     async def _in_hlr(self, esim: EsimRef) -> dict[str, Any]:
         """For operations that reach the network, OCS takes only an IMSI."""
         return {"imsi": (await self.subscriber(esim)).imsi} if self._ocs else _about(esim)
 
     async def _over_period(self, endpoint: Endpoint, esim: EsimRef, first: date, last: date) -> Any:
-        return await self.call(
+        return await self._call(
             endpoint,
             _about(esim, fromDate=f"{first}T00:00:00", toDate=f"{last}T23:59:59"),
             ocs=_about(esim, period={"start": str(first), "end": str(last)}),

@@ -5,11 +5,12 @@ lost reply is settled by looking for a new one.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import timedelta
 from typing import Any
 
 from app.core import clock
-from app.providers.errors import OutcomeUnknown, Reason, Rejected
+from app.providers.errors import OutcomeUnknown, ProviderError, Reason, Rejected
 from app.providers.esimtech import translate
 from app.providers.esimtech.catalog import IMSI_PREFIX
 from app.providers.esimtech.client import Client, both, number
@@ -125,29 +126,25 @@ class Purchases:
     async def recover(self, request: Purchase, trail: Trail) -> Outcome[Delivery]:
         esim = _claimed(request)
         found = await self._assignments.find(esim, request.offer, trail)
-        if isinstance(found, NeedsReview):
-            return found
-        subscriber = await self._client.subscriber(esim)
-        if isinstance(found, NeverLanded):
-            if translate.is_sold(subscriber):
-                return NeedsReview("the eSIM is now sold, but this order's package does not show")
-            return found
-        self._stock.drop(esim)
-        sim = subscriber.sim
-        code = translate.activation_code(sim.smdp_server, sim.activation_code)
-        profile = Profile(
-            ref=esim,
-            status=EsimStatus.READY,
-            suspended=translate.is_suspended(subscriber),
-            activation_code=code,
-            install_pin=sim.confirmation_code,
-            offer_code=request.offer.code,
-            partial=code is None,
-        )
-        return Done(Delivery(reference=str(found.id), cost=None, profile=profile))
+        if isinstance(found, Package):
+            self._stock.drop(esim)
+            profile = await self._install_data(esim)
+            profile = replace(profile, status=EsimStatus.READY, offer_code=request.offer.code)
+            return Done(Delivery(reference=str(found.id), cost=None, profile=profile))
+        if isinstance(found, NeverLanded) and translate.is_sold(
+            await self._client.subscriber(esim)
+        ):
+            return NeedsReview("the eSIM is now sold, but this order's package does not show")
+        return found
 
     async def poll(self, request: Purchase, trail: Trail) -> Outcome[Delivery]:
         return await self.recover(request, trail)
+
+    async def _install_data(self, esim: EsimRef) -> Profile:
+        try:
+            return translate.profile(await self._client.subscriber(esim))
+        except ProviderError:  # the sale stands, and the rest can be asked for later
+            return Profile(ref=esim, partial=True)
 
     def _taken(self, esim: EsimRef) -> Rejected:
         self._stock.drop(esim)
