@@ -1,5 +1,6 @@
 """Expected refusals: what a caller can be told and can act on."""
 
+from dataclasses import dataclass
 from enum import auto
 
 from app.core.words import Word
@@ -36,6 +37,19 @@ class Refusal(Exception):
         self.field = field
         self.retry_after = retry_after
 
+    def as_failure(self) -> "Failure":
+        return Failure(self.code, self.message, self.field, self.retry_after)
+
+
+@dataclass(frozen=True, slots=True)
+class Failure:
+    """A refusal as a value: stored, or returned in a payload."""
+
+    code: ErrorCode
+    message: str
+    field: str | None = None
+    retry_after: int | None = None
+
 
 class InvalidInput(Refusal):
     def __init__(self, field: str, problem: str) -> None:
@@ -47,3 +61,9 @@ class NotFound(Refusal):
 
     def __init__(self, noun: str, field: str) -> None:
         super().__init__(ErrorCode.NOT_FOUND, f"There is no such {noun}.", field)
+
+
+class IdempotencyConflict(Refusal):
+    def __init__(self) -> None:
+        message = "This idempotencyKey was already used with other input."
+        super().__init__(ErrorCode.IDEMPOTENCY_CONFLICT, message, "idempotencyKey")

@@ -1,5 +1,6 @@
 """Checks on what callers type."""
 
+import hashlib
 import re
 
 from app.core.errors import InvalidInput
@@ -37,6 +38,11 @@ def idempotency_key(text: str) -> str:
     """Keys are compared exactly, so this one is checked but not trimmed."""
     required_text(text, "idempotencyKey", MAX_KEY_LENGTH)
     return text
+
+
+def fingerprint(*parts: object) -> str:
+    """Of the input that came with a key, to tell a retry from another request."""
+    return hashlib.sha256(ascii([str(part) for part in parts]).encode()).hexdigest()
 
 
 def within(value: int | None, field: str, low: int, high: int, default: int) -> int:

@@ -2,6 +2,12 @@
 
 from prometheus_client import Counter, Histogram
 
+OPERATION_SECONDS = Histogram(
+    "esim_operation_seconds",
+    "Duration of GraphQL operations, by type, first root field and whether they had errors.",
+    ["type", "field", "outcome"],
+)
+REQUESTS_REFUSED = Counter("esim_requests_refused", "Requests refused before they ran.", ["code"])
 PROVIDER_CALL_SECONDS = Histogram(
     "esim_provider_call_seconds", "Duration of calls sent to providers.", ["provider", "endpoint"]
 )

@@ -58,8 +58,9 @@ class Limit:
 @dataclass(frozen=True, slots=True)
 class Remaining:
     bucket: str
-    limit: Limit
-    calls: int
+    limit: int
+    window_seconds: float
+    remaining: int
 
 
 class Budget:
@@ -111,8 +112,10 @@ class Budget:
 
     async def remaining(self) -> list[Remaining]:
         return [
-            Remaining(self._bucket, limit, max(limit.calls - await self._spent(limit), 0))
-            for limit in self._limits
+            Remaining(
+                self._bucket, each.calls, each.seconds, max(each.calls - await self._spent(each), 0)
+            )
+            for each in self._limits
         ]
 
     async def _spent(self, limit: Limit) -> int:

@@ -19,6 +19,7 @@ from app.core.sizes import MB
 from app.providers.errors import Garbled, OutcomeUnknown, Unreachable
 
 MAX_REPLY_BYTES = 16 * MB
+_MAX_EXPONENT = 400
 _CONNECT_SECONDS = 5.0
 # Shorter than servers keep an idle connection: a write on one that is closing would be unknown.
 _KEEPALIVE_SECONDS = 4.0
@@ -43,9 +44,15 @@ class Reply:
         return max(seconds, 0) if math.isfinite(seconds) else None
 
 
+def _fraction(text: str) -> Decimal | None:
+    """None for a number such as 1e9999999, which would take seconds to make an integer of."""
+    number = Decimal(text)
+    return number if abs(number.adjusted()) <= _MAX_EXPONENT else None
+
+
 def load_json(content: bytes) -> Any:
     try:
-        return json.loads(content, parse_float=Decimal, parse_constant=lambda _: None)
+        return json.loads(content, parse_float=_fraction, parse_constant=lambda _: None)
     except (ValueError, ArithmeticError, RecursionError):
         return None
 

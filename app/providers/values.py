@@ -144,13 +144,17 @@ class HeldPackage:
 
     reference: str | None = None  # equals the `Delivery.reference` that put it there
     name: str | None = None
-    state: PackageState
+    state: PackageState | None
     allowance: Allowance
     used_bytes: int | None = None
     total_bytes: int | None = None
     activated_at: datetime | None = None
     expires_at: datetime | None = None
     series: str | None = None  # shared by the instalments of a recurring package
+
+    @property
+    def remaining_bytes(self) -> int | None:
+        return _remaining(self)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -167,6 +171,40 @@ class Reading:
     install_state: InstallState | None = None
     tier: str | None = None
     packages: tuple[HeldPackage, ...] = ()  # empty where the provider gives only totals
+
+    @property
+    def remaining_bytes(self) -> int | None:
+        return _remaining(self)
+
+    def held_packages(self, name: str | None) -> tuple[HeldPackage, ...]:
+        """Where the provider merges top-ups into one allowance, that is the one package."""
+        empty = self.allowance is Allowance.LIMITED and not self.total_bytes
+        if self.packages or empty or self.status is EsimStatus.TERMINATED:
+            return self.packages
+        whole = HeldPackage(
+            name=name,
+            state=_PACKAGE_STATES.get(self.status),
+            allowance=self.allowance,
+            used_bytes=self.used_bytes,
+            total_bytes=self.total_bytes,
+            activated_at=self.activated_at,
+            expires_at=self.expires_at,
+        )
+        return (whole,)
+
+
+_PACKAGE_STATES: Mapping[EsimStatus | None, PackageState] = {
+    EsimStatus.READY: PackageState.PENDING,
+    EsimStatus.ACTIVE: PackageState.ACTIVE,
+    EsimStatus.DEPLETED: PackageState.DEPLETED,
+    EsimStatus.EXPIRED: PackageState.EXPIRED,
+}
+
+
+def _remaining(counted: Reading | HeldPackage) -> int | None:
+    if counted.allowance is not Allowance.LIMITED or counted.total_bytes is None:
+        return None
+    return max(counted.total_bytes - (counted.used_bytes or 0), 0)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -1,0 +1,90 @@
+"""The base of every table, and columns that behave alike on SQLite and PostgreSQL."""
+
+from collections.abc import Sequence
+from enum import Enum
+from functools import lru_cache
+from typing import Any, Self
+
+import sqlalchemy as sa
+from pydantic import TypeAdapter
+from sqlmodel import Field, SQLModel
+
+SQLModel.metadata.naming_convention = {
+    "pk": "pk_%(table_name)s",
+    "fk": "fk_%(table_name)s_%(column_0_name)s",
+    "uq": "uq_%(table_name)s_%(column_0_N_name)s",
+    "ix": "ix_%(table_name)s_%(column_0_N_name)s",
+    "ck": "ck_%(table_name)s_%(constraint_name)s",
+}
+
+# Ids order lists, so they must sort by byte whatever the database's locale is.
+ID_TYPE = sa.String().with_variant(sa.String(collation="C"), "postgresql")
+
+
+class Record(SQLModel):
+    """A row as a read-only value. No session tracks it: changes are explicit statements."""
+
+    @classmethod
+    def table(cls) -> sa.Table:
+        return cls.metadata.tables[str(cls.__tablename__)]
+
+    @classmethod
+    def from_row(cls, names: Sequence[str], values: Sequence[Any]) -> Self:
+        # Skips the ORM's and pydantic's bookkeeping, which costs more than the query does.
+        record = object.__new__(cls)
+        record.__dict__.update(zip(names, values, strict=True))
+        return record
+
+    def to_row(self) -> dict[str, Any]:
+        return {column.name: getattr(self, column.name) for column in self.table().columns}
+
+    def __repr__(self) -> str:
+        """Only the key: other columns may hold an activation code or personal data."""
+        key = ", ".join(repr(getattr(self, column.name)) for column in self.table().primary_key)
+        return f"{type(self).__name__}({key})"
+
+    __str__ = __repr__
+
+
+class Document(sa.TypeDecorator[Any]):
+    """An immutable value stored as JSON text. Equal texts share one parsed value."""
+
+    impl = sa.Text
+    cache_ok = True
+
+    def __init__(self, shape: Any) -> None:
+        super().__init__()
+        self.shape = shape
+        self._adapter: TypeAdapter[Any] = TypeAdapter(shape)
+        self._parse = lru_cache(maxsize=1024)(self._adapter.validate_json)
+
+    def process_bind_param(self, value: Any, dialect: sa.Dialect) -> str | None:
+        if value is None:
+            return None
+        return self._adapter.dump_json(value, exclude_defaults=True).decode()
+
+    def process_result_value(self, value: str | None, dialect: sa.Dialect) -> Any:
+        return None if value is None else self._parse(value)
+
+
+def _column(type_: Any, **options: Any) -> Any:
+    return Field(sa_type=type_, **options)
+
+
+def identifier(**options: Any) -> Any:
+    return _column(ID_TYPE, **options)
+
+
+def big(**options: Any) -> Any:
+    """Money and bytes overflow 32 bits."""
+    return _column(sa.BigInteger, **options)
+
+
+def word(enum: type[Enum], **options: Any) -> Any:
+    """Plain text in the database, so that a new member needs no migration."""
+    return _column(sa.Enum(enum, native_enum=False, length=32), **options)
+
+
+def document(shape: Any, **options: Any) -> Any:
+    """Also the way to store a Decimal, which SQLite would turn into a float."""
+    return _column(Document(shape), **options)

@@ -1,0 +1,203 @@
+"""Short-lived database sessions: one per read or per step, never held over a provider call."""
+
+import asyncio
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractAsyncContextManager, asynccontextmanager, contextmanager, nullcontext
+from typing import Any, TypeVar
+
+import asyncpg
+import sqlalchemy as sa
+from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy.exc import DBAPIError, InterfaceError, OperationalError
+from sqlalchemy.exc import TimeoutError as PoolTimeout
+from sqlalchemy.ext.asyncio import AsyncConnection
+from sqlalchemy.orm import configure_mappers
+from sqlmodel.sql.expression import SelectOfScalar
+
+from app.infra.columns import Record
+from app.infra.engines import create_engines
+
+R = TypeVar("R", bound=Record)
+Params = Mapping[str, Any] | None
+Result = sa.CursorResult[*tuple[Any, ...]]
+Condition = sa.ColumnElement[bool]
+
+
+class DatabaseDown(Exception):
+    """The database could not be reached, or the connection was lost."""
+
+
+@contextmanager
+def _outages() -> Iterator[None]:
+    try:
+        yield
+    except (OSError, PoolTimeout, asyncpg.PostgresError, asyncpg.InterfaceError) as error:
+        raise DatabaseDown(type(error).__name__) from error
+    except DBAPIError as error:
+        if error.connection_invalidated or isinstance(error, InterfaceError | OperationalError):
+            raise DatabaseDown(type(error.orig).__name__) from error
+        raise
+
+
+class Queries:
+    """Reads, the same inside and outside a transaction."""
+
+    async def execute(self, statement: sa.Executable, params: Any = None) -> Result:
+        raise NotImplementedError
+
+    async def all(self, statement: SelectOfScalar[R], params: Params = None) -> list[R]:
+        table = statement.column_descriptions[0]["entity"]
+        return await self.records(table, statement, params)
+
+    async def first(self, statement: SelectOfScalar[R], params: Params = None) -> R | None:
+        return next(iter(await self.all(statement, params)), None)
+
+    async def records(
+        self, table: type[R], statement: sa.Executable, params: Params = None
+    ) -> list[R]:
+        result = await self.execute(statement, params)
+        names = tuple(result.keys())
+        return [table.from_row(names, row) for row in result.all()]
+
+    async def scalar(self, statement: sa.Executable) -> Any:
+        return (await self.execute(statement)).scalar()
+
+    async def scalars(self, statement: sa.Executable) -> Sequence[Any]:
+        return (await self.execute(statement)).scalars().all()
+
+    async def count(self, statement: SelectOfScalar[Any]) -> int:
+        counting = statement.with_only_columns(sa.func.count(), maintain_column_froms=True)
+        return int(await self.scalar(counting))
+
+
+class Transaction(Queries):
+    """To avoid deadlocks, lock in this order: provider write, eSIM, order, wallet, jobs."""
+
+    def __init__(self, connection: AsyncConnection) -> None:
+        self._connection = connection
+        self.last_steps: list[Callable[[], Awaitable[object]]] = []
+        self.after_commit: list[Callable[[], object]] = []
+
+    async def execute(self, statement: sa.Executable, params: Any = None) -> Result:
+        with _outages():
+            return await self._connection.execute(statement, params)
+
+    async def lock(self, statement: SelectOfScalar[R]) -> list[R]:
+        """Read rows and keep others from changing them. SQLite has one writer anyway."""
+        return await self.all(statement.with_for_update(key_share=True))
+
+    def insert(self, table: type[Record]) -> postgresql.Insert | sqlite.Insert:
+        dialect = sqlite if self._connection.dialect.name == "sqlite" else postgresql
+        statement: postgresql.Insert | sqlite.Insert = dialect.insert(table.table())
+        return statement
+
+    async def add(self, *records: Record) -> None:
+        """Insert rows of one table."""
+        if records:
+            await self.execute(records[0].table().insert(), [each.to_row() for each in records])
+
+    async def add_new(self, record: Record) -> bool:
+        """Insert the row unless it would break a unique constraint, and say whether it went in."""
+        statement = self.insert(type(record)).on_conflict_do_nothing()
+        return bool((await self.execute(statement, record.to_row())).rowcount)
+
+    async def add_missing(self, records: Sequence[R]) -> list[R]:
+        """Like `add_new` for many rows of one table with ids. Returns those that went in."""
+        if not records:
+            return []
+        table = type(records[0])
+        statement = self.insert(table).on_conflict_do_nothing().returning(table.table().c.id)
+        rows = [record.to_row() for record in records]
+        added = set((await self.execute(statement, rows)).scalars())
+        return [record for record, row in zip(records, rows, strict=True) if row["id"] in added]
+
+    async def put(self, *records: Record) -> None:
+        """Insert rows of one table, replacing those with the same primary key."""
+        if not records:
+            return
+        table, insert = records[0].table(), self.insert(type(records[0]))
+        statement = insert.on_conflict_do_update(
+            index_elements=list(table.primary_key),
+            set_={
+                each.name: insert.excluded[each.name] for each in table.c if not each.primary_key
+            },
+        )
+        await self.execute(statement, [each.to_row() for each in records])
+
+    async def update(self, table: type[R], /, *where: Condition, **values: Any) -> list[R]:
+        """Change the rows that match, and return them as they now are."""
+        statement = table.table().update().where(*where).values(values)
+        return await self.records(table, statement.returning(*table.table().c))
+
+    async def change(self, record: R, /, *where: Condition, **values: Any) -> R | None:
+        """Compare and set: change this row if the conditions hold, and return it as it now is."""
+        key = [column == getattr(record, column.name) for column in record.table().primary_key]
+        return next(iter(await self.update(type(record), *key, *where, **values)), None)
+
+    async def delete(self, table: type[Record], *where: Condition) -> int:
+        return (await self.execute(table.table().delete().where(*where))).rowcount
+
+
+class Database(Queries):
+    def __init__(self, url: str, pool_size: int = 10) -> None:
+        configure_mappers()
+        self._reader, self._writer = create_engines(url, pool_size)
+        self.is_sqlite = self._writer.dialect.name == "sqlite"
+        # SQLite admits one writer. Queueing here is fair, and its own busy loop is not.
+        self._turn: AbstractAsyncContextManager[None] = (
+            asyncio.Lock() if self.is_sqlite else nullcontext()
+        )
+
+    async def execute(self, statement: sa.Executable, params: Any = None) -> Result:
+        """Run one read, again if its pooled connection turns out to have died."""
+        with _outages():
+            try:
+                return await self._read(statement, params)
+            except DBAPIError as error:
+                if not error.connection_invalidated:
+                    raise
+                return await self._read(statement, params)
+
+    @asynccontextmanager
+    async def transaction(self) -> AsyncIterator[Transaction]:
+        async with self.connect() as connection:
+            transaction = Transaction(connection)
+            yield transaction
+            while transaction.last_steps:
+                await transaction.last_steps.pop(0)()
+            with _outages():
+                await connection.commit()
+        for callback in transaction.after_commit:
+            callback()
+
+    @asynccontextmanager
+    async def connect(self) -> AsyncIterator[AsyncConnection]:
+        """A writing connection, rolled back unless it is committed."""
+        async with self._turn:
+            with _outages():
+                connection = await self._writer.connect()
+            try:
+                yield connection
+            finally:
+                with _outages():
+                    await asyncio.shield(connection.close())
+
+    async def stream(self, statement: sa.Executable) -> AsyncIterator[sa.Row[*tuple[Any, ...]]]:
+        """A long result, a few rows at a time. On PostgreSQL the cursor needs a transaction."""
+        with _outages():
+            async with (self._reader if self.is_sqlite else self._writer).connect() as connection:
+                result = await connection.stream(statement.execution_options(yield_per=1000))
+                async for rows in result.partitions():
+                    for row in rows:
+                        yield row
+
+    async def ping(self) -> None:
+        await self.scalar(sa.select(1))
+
+    async def close(self) -> None:
+        await self._reader.dispose()
+        await self._writer.dispose()
+
+    async def _read(self, statement: sa.Executable, params: Any) -> Result:
+        async with self._reader.connect() as connection:
+            return await connection.execute(statement, params)

@@ -1,0 +1,104 @@
+"""Durable work. A job is a row, claimed with a lease and a fencing token.
+
+A job is named by its kind and key, and there is at most one of each name. It is queued in the
+transaction that makes it necessary, so it exists exactly when its cause does.
+"""
+
+from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
+from contextlib import asynccontextmanager
+from dataclasses import dataclass
+from datetime import datetime
+
+import sqlalchemy as sa
+from sqlmodel import Field, col
+
+from app.core import clock
+from app.infra.columns import Record
+from app.infra.database import Condition, Database, Transaction
+
+LEASE_SECONDS = 15.0
+# A write must leave this soon after its lease was checked, so well before anyone could take over.
+SEND_WITHIN_SECONDS = 5.0
+
+
+class Job(Record, table=True):
+    __tablename__ = "jobs"
+
+    kind: str = Field(primary_key=True)
+    key: str = Field(primary_key=True)
+    run_at: datetime = Field(index=True)  # while it is leased, the end of the lease
+    token: str | None = None
+    urgent: bool = False
+    woken: bool = False  # queued again since it was claimed
+    failures: int = 0
+
+
+class LeaseLost(Exception):
+    """Another worker has taken over the job. Nothing more may be written or sent for it."""
+
+
+@dataclass(frozen=True, slots=True)
+class Lease:
+    job: Job
+    db: Database
+
+    @property
+    def key(self) -> str:
+        return self.job.key
+
+    @property
+    def held(self) -> Condition:
+        return col(Job.token) == self.job.token
+
+    @asynccontextmanager
+    async def transaction(self) -> AsyncIterator[Transaction]:
+        """A transaction that commits only if the lease is still ours, and renews it."""
+
+        async def fence() -> None:
+            if not await tx.change(self.job, self.held, run_at=clock.in_seconds(LEASE_SECONDS)):
+                raise LeaseLost(self.job.kind)
+
+        async with self.db.transaction() as tx:
+            yield tx
+            tx.last_steps.append(fence)
+
+
+# Returns the seconds until it should run again, or None when the work is done.
+Handler = Callable[[Lease], Awaitable[float | None]]
+
+
+class Jobs:
+    def __init__(self) -> None:
+        self.handlers: dict[str, Handler] = {}
+        self.standing: list[tuple[str, str, float]] = []
+        self.on_queued: Callable[[float], None] = lambda delay: None
+
+    def handle(
+        self, kind: str, handler: Handler, standing: Sequence[str] = (), first_after: float = 0
+    ) -> None:
+        """`standing` names jobs that always exist: schedules, whose handler returns the period."""
+        self.handlers[kind] = handler
+        self.standing += [(kind, key, first_after) for key in standing]
+
+    def enqueue(
+        self, tx: Transaction, kind: str, *keys: str, delay: float = 0, urgent: bool = False
+    ) -> None:
+        """Queue jobs, or bring them forward. One that is running now will run once more."""
+        if not keys:
+            return
+        run_at = clock.in_seconds(delay)
+        insert = tx.insert(Job)
+        waiting_longer = col(Job.token).is_(None) & (col(Job.run_at) > insert.excluded.run_at)
+        statement = insert.on_conflict_do_update(
+            index_elements=["kind", "key"],
+            set_={
+                "run_at": sa.case((waiting_longer, insert.excluded.run_at), else_=Job.run_at),
+                "woken": True,
+            },
+        )
+        rows = [
+            {"kind": kind, "key": key, "run_at": run_at, "urgent": urgent}
+            for key in sorted(set(keys))
+        ]
+        tx.last_steps.append(lambda: tx.execute(statement, rows))
+        tx.after_commit.append(lambda: self.on_queued(delay))

@@ -1,0 +1,52 @@
+"""One log stream for our events and libraries' alike, with secrets removed as the last step."""
+
+import logging
+import sys
+from typing import Any, Literal
+
+import stamina
+import structlog
+from structlog.typing import EventDict, Processor
+
+from app.core.redaction import redact
+
+# These log whole URLs, statements with their values, or frames with their payloads.
+_TALKATIVE = ("httpx", "httpcore", "aiohttp", "aiosqlite", "aiocache", "sqlalchemy", "websockets")
+_NOISY = ("alembic", "asyncio", "fontTools", "fpdf", "PIL", "redis", "uvicorn")
+
+
+def configure_logging(level: str, style: Literal["json", "text"]) -> None:
+    shared: list[Processor] = [
+        structlog.contextvars.merge_contextvars,
+        structlog.stdlib.add_log_level,
+        structlog.processors.TimeStamper(fmt="iso"),
+        structlog.processors.format_exc_info,
+    ]
+    renderer: Processor = (
+        structlog.processors.JSONRenderer()
+        if style == "json"
+        else structlog.dev.ConsoleRenderer(
+            colors=sys.stderr.isatty(), exception_formatter=structlog.dev.plain_traceback
+        )
+    )
+    formatter = structlog.stdlib.ProcessorFormatter
+    structlog.configure(
+        processors=[*shared, formatter.wrap_for_formatter],
+        logger_factory=structlog.stdlib.LoggerFactory(),
+        wrapper_class=structlog.make_filtering_bound_logger(level),
+    )
+    handler = logging.StreamHandler(sys.stderr)
+    handler.setFormatter(
+        formatter(
+            foreign_pre_chain=shared,
+            processors=[formatter.remove_processors_meta, _hide_secrets, renderer],
+        )
+    )
+    logging.basicConfig(handlers=[handler], level=level.upper(), force=True)
+    for name in (*_TALKATIVE, *_NOISY):
+        logging.getLogger(name).setLevel(logging.WARNING)
+    stamina.instrumentation.set_on_retry_hooks([])  # each failure is logged where it happens
+
+
+def _hide_secrets(_: Any, __: str, event: EventDict) -> EventDict:
+    return dict(redact(event))

@@ -1,0 +1,36 @@
+"""Alembic's entry point. The caller hands over an open connection."""
+
+from typing import Any, Literal
+
+from alembic import context
+from sqlalchemy import Enum
+from sqlmodel import SQLModel
+from sqlmodel.sql.sqltypes import AutoString, UTCDateTime
+
+from app.infra.columns import ID_TYPE, Document
+
+
+def _render_plain_type(kind: str, item: Any, _: object) -> str | Literal[False]:
+    """A migration must not import our types: it has to mean the same in every later version."""
+    if kind != "type":
+        return False
+    if item is ID_TYPE:
+        return "ID"
+    plain = {
+        Document: "sa.Text()",
+        AutoString: "sa.String()",
+        UTCDateTime: "sa.DateTime(timezone=True)",
+        Enum: "sa.String(32)",
+    }
+    return plain.get(type(item), False)
+
+
+context.configure(
+    connection=context.config.attributes["connection"],
+    target_metadata=SQLModel.metadata,
+    render_item=_render_plain_type,
+    render_as_batch=True,
+    transactional_ddl=True,
+)
+with context.begin_transaction():
+    context.run_migrations()

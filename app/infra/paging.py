@@ -1,0 +1,136 @@
+"""Keyset pages, newest first, over tables whose ids sort by creation time."""
+
+import base64
+from collections import defaultdict
+from collections.abc import AsyncIterator, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, Self, TypeVar
+
+import orjson
+import sqlalchemy as sa
+from sqlmodel.sql.expression import SelectOfScalar
+
+from app.core.errors import InvalidInput
+from app.core.ids import IdKind
+from app.core.text import within
+from app.infra.columns import Record
+from app.infra.database import Condition, Queries
+
+DEFAULT_PAGE = 20
+MAX_PAGE = 100
+_MAX_CURSOR_LENGTH = 200
+
+T = TypeVar("T")
+R = TypeVar("R", bound=Record)
+
+
+def page_size(first: int | None) -> int:
+    return within(first, "first", 1, MAX_PAGE, DEFAULT_PAGE)
+
+
+def encode_cursor(*position: str | int | float) -> str:
+    return base64.urlsafe_b64encode(orjson.dumps(position)).rstrip(b"=").decode()
+
+
+def decode_cursor(cursor: str, *types: type) -> list[Any]:
+    try:
+        position = orjson.loads(base64.urlsafe_b64decode(cursor[:_MAX_CURSOR_LENGTH] + "=="))
+    except ValueError:
+        raise bad_cursor() from None
+    shaped = isinstance(position, list) and tuple(map(type, position)) == types
+    if not shaped or encode_cursor(*position) != cursor:
+        raise bad_cursor()
+    return list(position)
+
+
+def bad_cursor() -> InvalidInput:
+    return InvalidInput("after", "is not a cursor of this list")
+
+
+@dataclass(frozen=True, slots=True)
+class Window:
+    size: int
+    after: str | None = None  # an id
+
+    @classmethod
+    def parse(cls, kind: IdKind, first: int | None, after: str | None) -> Self:
+        last_seen = None if after is None else decode_cursor(after, str)[0]
+        if last_seen is not None and not kind.matches(last_seen):
+            raise bad_cursor()
+        return cls(page_size(first), last_seen)
+
+
+@dataclass(frozen=True, slots=True)
+class Slice(Generic[T]):
+    items: Sequence[T]
+    has_more: bool
+
+    @classmethod
+    def of(cls, items: Sequence[T], size: int) -> "Slice[T]":
+        """From a read of one more item than the page holds."""
+        return cls(items[:size], len(items) > size)
+
+
+async def newest(db: Queries, statement: SelectOfScalar[R], window: Window) -> Slice[R]:
+    key = statement.selected_columns["id"]
+    if window.after:
+        statement = statement.where(key < window.after)
+    return Slice.of(
+        await db.all(statement.order_by(key.desc()).limit(window.size + 1)), window.size
+    )
+
+
+@dataclass(frozen=True, slots=True)
+class Listing(Generic[R]):
+    """Rows of one table whose columns have the given values."""
+
+    table: type[R]
+    equals: tuple[tuple[str, Any], ...] = ()
+
+    @classmethod
+    def of(cls, table: type[R], /, **columns: Any) -> "Listing[R]":
+        """A column given as None is not filtered on."""
+        return cls(table, tuple(item for item in columns.items() if item[1] is not None))
+
+    @property
+    def conditions(self) -> list[Condition]:
+        return [self.table.table().c[name] == value for name, value in self.equals]
+
+    async def pages(
+        self, db: Queries, parent: str, parent_ids: Sequence[str], window: Window
+    ) -> dict[str, Slice[R]]:
+        """The same page for each of several parents, in one statement."""
+        table = self.table.table()
+        where = self.conditions + ([table.c.id < window.after] if window.after else [])
+        newest_first = table.c.id.desc()
+        if len(parent_ids) == 1:
+            statement = table.select().where(table.c[parent] == parent_ids[0], *where)
+            statement = statement.order_by(newest_first).limit(window.size + 1)
+        else:
+            place = sa.func.row_number().over(partition_by=table.c[parent], order_by=newest_first)
+            ranked = sa.select(table.c.id, place.label("place"))
+            ranks = ranked.where(table.c[parent].in_(parent_ids), *where).subquery()
+            statement = table.select().join(ranks, ranks.c.id == table.c.id)
+            statement = statement.where(ranks.c.place <= window.size + 1).order_by(newest_first)
+        groups = defaultdict(list)
+        for record in await db.records(self.table, statement):
+            groups[getattr(record, parent)].append(record)
+        return {each: Slice.of(groups[each], window.size) for each in parent_ids}
+
+    async def counts(self, db: Queries, parent: str, parent_ids: Sequence[str]) -> dict[str, int]:
+        column = self.table.table().c[parent]
+        statement = sa.select(column, sa.func.count()).where(column.in_(parent_ids))
+        rows = await db.execute(statement.where(*self.conditions).group_by(column))
+        return dict.fromkeys(parent_ids, 0) | {row[0]: row[1] for row in rows}
+
+
+async def every_row(db: Queries, statement: SelectOfScalar[R]) -> AsyncIterator[R]:
+    """All that the statement selects, a page at a time, holding no connection in between."""
+    after = None
+    while True:
+        found = await newest(db, statement, Window(500, after))
+        for record in found.items:
+            yield record
+        if not found.has_more:
+            return
+        after = found.items[-1].to_row()["id"]

@@ -1,0 +1,157 @@
+"""Runs jobs. Every gateway process has one worker, and any worker can run any job."""
+
+import asyncio
+import contextvars
+import secrets
+from contextlib import suppress
+
+import sqlalchemy as sa
+import structlog
+from sqlmodel import col
+
+from app.core import clock
+from app.infra.database import Database, DatabaseDown
+from app.infra.jobs import LEASE_SECONDS, Job, Jobs, Lease, LeaseLost
+
+log = structlog.get_logger()
+
+_IDLE_SECONDS = 1.0
+_DRAIN_SECONDS = 25.0
+# Urgent jobs have places of their own, so that no backlog of other work delays an order.
+_PLACES = {True: 64, False: 24}
+
+
+class Worker:
+    def __init__(self, db: Database, jobs: Jobs) -> None:
+        self._db = db
+        self._jobs = jobs
+        self._running: dict[asyncio.Task[None], Lease] = {}
+        self._wake = asyncio.Event()
+        self._stopping = False
+        self._loops: list[asyncio.Task[None]] = []
+
+    async def start(self) -> None:
+        async with self._db.transaction() as tx:
+            # Brought forward if they exist: a period may be shorter now, or a back-off needless.
+            for kind, key, delay in sorted(self._jobs.standing):
+                self._jobs.enqueue(tx, kind, key, delay=delay)
+        self._jobs.on_queued = self._wake_in
+        self._loops = [asyncio.create_task(self._claim_loop()), asyncio.create_task(self._renew())]
+
+    async def stop(self) -> None:
+        """Let urgent steps finish, since a cut-off write is an unknown one; hand back the rest."""
+        claiming, renewing = self._loops
+        self._stopping = True
+        self._wake.set()
+        await claiming
+        urgent = [task for task, lease in self._running.items() if lease.job.urgent]
+        if urgent:
+            await asyncio.wait(urgent, timeout=_DRAIN_SECONDS)
+        unfinished = dict(self._running)
+        for task in (renewing, *unfinished):
+            task.cancel()
+        await asyncio.gather(renewing, *unfinished, return_exceptions=True)
+        with suppress(DatabaseDown):
+            for lease in unfinished.values():
+                await self._finish(lease, 0, lease.job.failures)
+
+    def _wake_in(self, seconds: float) -> None:
+        if seconds <= 0:
+            self._wake.set()
+        elif seconds < 5 * _IDLE_SECONDS:
+            asyncio.get_running_loop().call_later(seconds + 0.005, self._wake.set)
+
+    async def _claim_loop(self) -> None:
+        while not self._stopping:
+            self._wake.clear()
+            try:
+                for job in await self._claim():
+                    lease = Lease(job, self._db)
+                    task = asyncio.create_task(self._run(lease), context=contextvars.Context())
+                    self._running[task] = lease
+                    task.add_done_callback(self._vacate)
+            except DatabaseDown as error:
+                log.warning("jobs.database_unavailable", error=str(error))
+            except Exception:
+                log.exception("jobs.claim_failed")
+            with suppress(TimeoutError):
+                async with asyncio.timeout(_IDLE_SECONDS):
+                    await self._wake.wait()
+
+    def _free_places(self, urgent: bool) -> int:
+        return _PLACES[urgent] - sum(each.job.urgent == urgent for each in self._running.values())
+
+    def _vacate(self, task: asyncio.Task[None]) -> None:
+        if not self._free_places(self._running[task].job.urgent):
+            self._wake.set()
+        del self._running[task]
+
+    async def _claim(self) -> list[Job]:
+        due = (col(Job.run_at) <= clock.now()) & col(Job.kind).in_(self._jobs.handlers)
+        waiting = await self._db.scalars(sa.select(col(Job.urgent)).where(due).distinct())
+        places = {urgent: free for urgent in waiting if (free := self._free_places(urgent))}
+        if not places:
+            return []
+        claimed = []
+        async with self._db.transaction() as tx:
+            for urgent, free in places.items():
+                # Materialized, or PostgreSQL may run the limited select more than once.
+                oldest = (
+                    sa.select(col(Job.kind), col(Job.key))
+                    .where(due, col(Job.urgent) == urgent)
+                    .order_by(col(Job.run_at))
+                    .limit(free)
+                    .with_for_update(skip_locked=True)
+                    .cte("oldest", nesting=True)
+                    .prefix_with("MATERIALIZED")
+                )
+                claimed += await tx.update(
+                    Job,
+                    sa.tuple_(col(Job.kind), col(Job.key)).in_(sa.select(oldest)),
+                    token=secrets.token_hex(8),
+                    run_at=clock.in_seconds(LEASE_SECONDS),
+                    woken=False,
+                )
+        return claimed
+
+    async def _run(self, lease: Lease) -> None:
+        job = lease.job
+        structlog.contextvars.bind_contextvars(job=job.kind, job_key=job.key)
+        try:
+            again, failures = await self._jobs.handlers[job.kind](lease), 0
+        except LeaseLost:
+            log.warning("job.taken_over")
+            return
+        except Exception:
+            log.exception("job.failed")
+            again, failures = 2.0 ** min(job.failures, 8), job.failures + 1
+        # If this fails, the lease runs out and the job is claimed again.
+        with suppress(DatabaseDown):
+            await self._finish(lease, again, failures)
+
+    async def _finish(self, lease: Lease, again: float | None, failures: int) -> None:
+        job = lease.job
+        named = (col(Job.kind) == job.kind) & (col(Job.key) == job.key)
+        async with self._db.transaction() as tx:
+            if again is None and await tx.delete(Job, named, lease.held, ~col(Job.woken)):
+                return
+            later = sa.literal(clock.in_seconds(again or 0), Job.table().c.run_at.type)
+            run_at = sa.case((col(Job.woken), sa.literal(clock.now(), later.type)), else_=later)
+            queued = await tx.change(job, lease.held, token=None, run_at=run_at, failures=failures)
+        if queued:
+            self._wake_in(-clock.seconds_since(queued.run_at))
+
+    async def _renew(self) -> None:
+        while True:
+            await asyncio.sleep(LEASE_SECONDS / 3)
+            names = [(e.job.kind, e.job.key, e.job.token) for e in self._running.values()]
+            if not names:
+                continue
+            name = sa.tuple_(col(Job.kind), col(Job.key), col(Job.token))
+            # A locked row is being renewed or finished by its own transaction.
+            ours = sa.select(*name.clauses).where(name.in_(names)).with_for_update(skip_locked=True)
+            try:
+                async with self._db.transaction() as tx:
+                    await tx.update(Job, name.in_(ours), run_at=clock.in_seconds(LEASE_SECONDS))
+            except Exception as error:
+                log.warning("jobs.renewal_failed", error=type(error).__name__)

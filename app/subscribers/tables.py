@@ -1,0 +1,19 @@
+from datetime import datetime
+
+from sqlmodel import Field
+
+from app.core.ids import IdKind
+from app.infra.columns import Record, identifier
+
+SUBSCRIBER = IdKind("sub", "subscriber")
+
+
+class Subscriber(Record, table=True):
+    __tablename__ = "subscribers"
+
+    id: str = identifier(primary_key=True)
+    external_id: str | None = Field(default=None, unique=True)
+    name: str | None = None
+    email: str | None = None
+    created_at: datetime
+    erased_at: datetime | None = Field(default=None, index=True)

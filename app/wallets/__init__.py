@@ -1,0 +1,1 @@
+"""Subscribers' prepaid money: an append-only ledger, with holds for open orders."""
