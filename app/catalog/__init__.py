@@ -1,0 +1,1 @@
+"""One catalogue over all providers, synced into the database and served from memory."""

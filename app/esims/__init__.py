@@ -1,0 +1,1 @@
+"""eSIMs: their state, install data, suspension and top-up packages."""

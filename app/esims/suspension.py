@@ -1,0 +1,158 @@
+"""Suspension as a wanted state, which a job carries to the provider.
+
+The provider's write sets an absolute state, so after a lost reply or a crash it is sent again.
+"""
+
+import time
+
+import structlog
+
+from app.access.caller import Caller
+from app.core import clock
+from app.core.errors import ErrorCode, Refusal
+from app.esims.inventory import Inventory, Terminated, find_esim, lock_esim, read_esim
+from app.esims.tables import Causes, Esim, SuspensionCause
+from app.infra.database import Database, Transaction
+from app.infra.hub import Hub
+from app.infra.jobs import SEND_WITHIN_SECONDS, Jobs, Lease
+from app.providers.calls import Lane, Terms, calling
+from app.providers.errors import NotApplied, ProviderError, Reason, Rejected, refusal_for
+from app.providers.protocol import Suspends
+from app.providers.values import Capability
+
+log = structlog.get_logger()
+
+_SWITCH = "esim.switch"
+_WAIT_SECONDS = 5.0
+_TURN_SECONDS = 0.25
+
+
+def own_cause(caller: Caller) -> SuspensionCause:
+    return SuspensionCause.OPERATOR if caller.is_operator else SuspensionCause.SUBSCRIBER
+
+
+def liftable_by(caller: Caller) -> Causes:
+    return frozenset({SuspensionCause.SUBSCRIBER, own_cause(caller)})
+
+
+class Suspensions:
+    def __init__(self, db: Database, inventory: Inventory, jobs: Jobs, hub: Hub) -> None:
+        self._db = db
+        self._inventory = inventory
+        self._jobs = jobs
+        self._hub = hub
+        jobs.handle(_SWITCH, self._switch)
+
+    async def suspend(self, caller: Caller, esim_id: str, *, urgent: bool = True) -> Esim:
+        async with self._db.transaction() as tx:
+            esim = await self._switchable(tx, caller, esim_id)
+            return await self.want(tx, esim, esim.causes | {own_cause(caller)}, urgent=urgent)
+
+    async def resume(self, caller: Caller, esim_id: str, *, urgent: bool = True) -> Esim:
+        async with self._db.transaction() as tx:
+            esim = await self._switchable(tx, caller, esim_id)
+            remaining = esim.causes - liftable_by(caller)
+            if SuspensionCause.OPERATOR in remaining:
+                message = "This eSIM was suspended by the operator, who alone can resume it."
+                raise Refusal(ErrorCode.INVALID_STATE, message, "esimId")
+            return await self.want(tx, esim, remaining, urgent=urgent)
+
+    async def want(self, tx: Transaction, esim: Esim, causes: Causes, urgent: bool = True) -> Esim:
+        """Set the causes of a locked eSIM, and have the provider told if that changes its state."""
+        if not esim.switching and bool(causes) == bool(esim.suspended_for):
+            return await self._inventory.update(
+                tx, esim, causes=causes, suspended_for=causes, switch_refusal=None
+            )
+        self._jobs.enqueue(tx, _SWITCH, esim.id, urgent=urgent)
+        return await self._inventory.update(
+            tx, esim, causes=causes, switching=True, switch_refusal=None
+        )
+
+    async def confirmed(self, esim: Esim) -> Esim:
+        """The eSIM once the provider has answered, or as it is after a short wait."""
+        if not esim.switching:
+            return esim
+        return await self._hub.watch(
+            esim.id,
+            lambda: read_esim(self._db, esim.id),
+            until=lambda latest: not latest.switching,
+            seconds=_WAIT_SECONDS,
+        )
+
+    def shortfall(self, esim: Esim, *, suspending: bool) -> Refusal | None:
+        """Why the eSIM is not in the state that was asked for, if it is not."""
+        if esim.switching:
+            message = "The provider has not confirmed this yet. The gateway keeps trying."
+            return Refusal(ErrorCode.PROVIDER_UNAVAILABLE, message, retry_after=5)
+        if esim.switch_refusal:
+            return refusal_for(esim.switch_refusal)
+        if not suspending and SuspensionCause.EMPTY_WALLET in esim.causes:
+            message = "This eSIM stays suspended until the wallet is credited."
+            return Refusal(ErrorCode.INSUFFICIENT_FUNDS, message)
+        return None
+
+    async def _switchable(self, tx: Transaction, caller: Caller, esim_id: str) -> Esim:
+        esim = await lock_esim(tx, (await find_esim(tx, caller, esim_id)).id)
+        self._inventory.require(esim, Suspends)
+        if esim.is_terminated:
+            raise Terminated
+        return esim
+
+    async def _switch(self, lease: Lease) -> float | None:
+        async with lease.transaction() as tx:
+            esim = await self._inventory.take_turn(tx, lease.key, _SWITCH)
+            if esim is None:
+                return _TURN_SECONDS
+            if esim.is_terminated or not esim.switching:
+                await self._inventory.update(tx, esim, switching=False, busy_with=None)
+                return None
+
+        async def still_ours() -> float:
+            leave_by = time.time() + SEND_WITHIN_SECONDS
+            async with lease.transaction():
+                return leave_by
+
+        refusal = None
+        try:
+            lane = Lane.URGENT if lease.job.urgent else Lane.NORMAL
+            with calling(Terms(lane, before_write=still_ours)):
+                provider = self._inventory.require(esim, Suspends)
+                await provider.set_suspended(esim.ref, bool(esim.causes))
+        except Rejected as error:
+            log.warning("esim.switch_refused", error=str(error))
+            refusal = error.reason
+        except ProviderError as error:
+            asked = error.retry_after if isinstance(error, NotApplied) else None
+            return asked or 1.0  # the circuit breaker slows this down if the failures go on
+        async with lease.transaction() as tx:
+            await self._settle(tx, esim, refusal)
+        return None
+
+    async def _settle(self, tx: Transaction, sent: Esim, refusal: Reason | None) -> None:
+        esim = await lock_esim(tx, sent.id)
+        # Asked for the opposite meanwhile, which has queued this job again.
+        superseded = bool(esim.causes) != bool(sent.causes)
+        if refusal is None:
+            await self._inventory.revise(
+                tx,
+                esim,
+                suspended_for=sent.causes if superseded else esim.causes,
+                switching=superseded,
+                switched_at=clock.now(),
+                busy_with=None,
+            )
+        elif superseded:
+            await self._inventory.end_turn(tx, esim.id, _SWITCH)
+        else:
+            lacks = dict(esim.lacks)
+            if refusal is Reason.NOT_SUPPORTED:
+                lacks[Capability.SUSPEND] = refusal_for(refusal).message
+            await self._inventory.revise(
+                tx,
+                esim,
+                causes=esim.suspended_for,
+                switching=False,
+                switch_refusal=refusal,
+                lacks=lacks,
+                busy_with=None,
+            )

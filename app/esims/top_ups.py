@@ -1,0 +1,139 @@
+"""The packages that fit one eSIM. Providers list them per eSIM, so each list is kept a while."""
+
+import asyncio
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from sqlmodel import col, select
+
+from app.access.caller import Caller
+from app.catalog.catalog import Catalog, package_id
+from app.catalog.package import PACKAGE, Package
+from app.core import clock
+from app.core.errors import ErrorCode, Refusal
+from app.esims.inventory import Inventory, lock_esims
+from app.esims.tables import Esim, TopUpOffer
+from app.infra.database import Database
+from app.infra.flights import Flights
+from app.providers.errors import OutcomeUnknown, ProviderError, Reason, Rejected
+from app.providers.protocol import TopsUp
+from app.providers.values import Offer
+
+Listed = list[TopUpOffer] | ProviderError
+
+_FRESH_SECONDS = 3600
+_EMPTY_SECONDS = 60  # an eSIM that takes no top-up now may take one once it is in use
+_DEADLINE_SECONDS = 5.0
+_NOT_TOPPABLE = (Reason.INVALID_STATE, Reason.NOT_SUPPORTED)
+
+
+class TopUpPackages:
+    def __init__(self, db: Database, catalog: Catalog, inventory: Inventory) -> None:
+        self._db = db
+        self._catalog = catalog
+        self._inventory = inventory
+        self._reads = Flights[str, Listed]()
+
+    async def for_esims(self, esims: Sequence[Esim]) -> list[list[Package] | Refusal]:
+        """Cheapest first. When the provider cannot be asked, the last list that it gave."""
+        toppable = {
+            esim.id: esim
+            for esim in esims
+            if self._inventory.supports(esim, TopsUp) and not esim.is_terminated
+        }
+        offers: dict[str, Listed] = {}
+        stored = defaultdict(list)
+        if toppable:
+            for row in await self._db.all(
+                select(TopUpOffer).where(col(TopUpOffer.esim_id).in_(toppable))
+            ):
+                stored[row.esim_id].append(row)
+            due = [esim for esim in toppable.values() if _is_due(esim, bool(stored[esim.id]))]
+            offers = await self._fetch_all(due)
+        results: list[list[Package] | Refusal] = []
+        for esim in esims:
+            rows = offers.get(esim.id, stored[esim.id])
+            if isinstance(rows, ProviderError) and not stored[esim.id]:
+                results.append(rows.as_refusal())
+                continue
+            known = stored[esim.id] if isinstance(rows, ProviderError) else rows
+            priced = (package for row in known if (package := self._price(esim, row)))
+            results.append(sorted(priced, key=lambda package: (package.price.minor, package.id)))
+        return results
+
+    async def on_sale(self, esim: Esim, wanted_id: str) -> Package:
+        PACKAGE.parse(wanted_id, "packageId")
+        [packages] = await self.for_esims([esim])
+        if isinstance(packages, Refusal):
+            raise packages
+        for package in packages:
+            if package.id == wanted_id:
+                return package
+        message = "packageId is not one of this eSIM's topUpPackages."
+        raise Refusal(ErrorCode.INVALID_INPUT, message, "packageId")
+
+    async def find(self, caller: Caller, wanted_id: str) -> Package | None:
+        row = await self._db.first(select(TopUpOffer).filter_by(id=wanted_id))
+        esim = row and await self._db.first(caller.visible(Esim).filter_by(id=row.esim_id))
+        return self._price(esim, row) if row and esim else None
+
+    async def close(self) -> None:
+        await self._reads.close()
+
+    def _price(self, esim: Esim, row: TopUpOffer) -> Package | None:
+        """Where the catalogue sells the same offer, its markup rule and its hiding apply."""
+        twin = package_id(esim.provider, row.offer.code)
+        if twin in self._catalog.edition.hidden:
+            return None
+        offer = self._catalog.with_coverage(row.offer)
+        if not offer.countries and not offer.region and esim.package:
+            bought = esim.package.offer
+            offer = replace(offer, countries=bought.countries, region=bought.region)
+        package = self._catalog.pricing.package(twin, esim.provider, offer)
+        return package and replace(package, id=row.id)
+
+    async def _fetch_all(self, due: Sequence[Esim]) -> dict[str, Listed]:
+        """One flight per provider, so that a slow provider holds up only its own eSIMs."""
+        by_id = {esim.id: esim for esim in due}
+        flights: dict[str, asyncio.Task[Mapping[str, Listed]]] = {}
+        for provider in {esim.provider for esim in due}:
+            ids = [esim.id for esim in due if esim.provider == provider]
+            flights |= self._reads.join(ids, lambda new: self._fetch([by_id[key] for key in new]))
+        if flights:
+            await asyncio.wait(flights.values(), timeout=_DEADLINE_SECONDS)
+        return {
+            esim_id: flight.result()[esim_id] if flight.done() else OutcomeUnknown("too slow")
+            for esim_id, flight in flights.items()
+        }
+
+    async def _fetch(self, esims: Sequence[Esim]) -> Mapping[str, Listed]:
+        async def ask(esim: Esim) -> Listed:
+            offers: Sequence[Offer] = ()
+            try:
+                offers = await self._inventory.require(esim, TopsUp).top_up_offers(esim.ref)
+            except ProviderError as error:
+                if not (isinstance(error, Rejected) and error.reason in _NOT_TOPPABLE):
+                    return error
+            return [
+                TopUpOffer(id=PACKAGE.derive(esim.id, code), esim_id=esim.id, offer=offer)
+                for code, offer in {offer.code: offer for offer in offers}.items()
+            ]
+
+        results = dict(
+            zip((e.id for e in esims), await asyncio.gather(*map(ask, esims)), strict=True)
+        )
+        if lists := {key: rows for key, rows in results.items() if isinstance(rows, list)}:
+            async with self._db.transaction() as tx:
+                await lock_esims(tx, lists)
+                await tx.update(Esim, col(Esim.id).in_(lists), top_ups_read_at=clock.now())
+                await tx.delete(TopUpOffer, col(TopUpOffer.esim_id).in_(lists))
+                await tx.add(*(row for rows in lists.values() for row in rows))
+        return results
+
+
+def _is_due(esim: Esim, has_offers: bool) -> bool:
+    if esim.top_ups_read_at is None:
+        return True
+    fresh_for = _FRESH_SECONDS if has_offers else _EMPTY_SECONDS
+    return clock.seconds_since(esim.top_ups_read_at) > fresh_for

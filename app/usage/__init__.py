@@ -1,0 +1,1 @@
+"""Usage readings: cached, stored, and fetched from providers as rarely as possible."""

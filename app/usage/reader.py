@@ -1,0 +1,102 @@
+"""Decides, for each eSIM asked about, whether the last reading will do."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+
+from cachetools import TTLCache
+
+from app.core import clock
+from app.core.errors import Refusal
+from app.esims.inventory import read_esim
+from app.esims.tables import Esim
+from app.infra.database import Database, Transaction
+from app.infra.jobs import Jobs, Lease
+from app.providers.errors import NotApplied, ProviderError
+from app.usage.fetcher import Fetcher, Flight, key_of
+from app.usage.store import ReadingStore, Sample
+
+_REFRESH = "usage.refresh"
+# How long an eSIM whose read cost a call and failed is left alone.
+_REST_SECONDS = 10
+_REFRESH_GIVE_UP_SECONDS = 600
+
+
+@dataclass(frozen=True, slots=True)
+class Freshness:
+    fresh_seconds: int = 300
+    subscriber_floor_seconds: int = 60
+    deadline_seconds: float = 5
+
+
+@dataclass(frozen=True, slots=True)
+class Usage:
+    sample: Sample
+    stale: bool
+
+
+class UsageReader:
+    def __init__(
+        self, db: Database, store: ReadingStore, fetcher: Fetcher, jobs: Jobs, freshness: Freshness
+    ) -> None:
+        self.freshness = freshness
+        self._db = db
+        self._store = store
+        self._fetcher = fetcher
+        self._jobs = jobs
+        self._resting: TTLCache[str, ProviderError] = TTLCache(10_000, _REST_SECONDS)
+        jobs.handle(_REFRESH, self._refresh)
+
+    async def read(self, esims: Sequence[Esim], max_age: int | None) -> list[Usage | Refusal]:
+        """With no `max_age`, an old reading is served at once and refreshed behind."""
+        age = self.freshness.fresh_seconds if max_age is None else max_age
+        not_before = clock.now() - timedelta(seconds=age)
+        samples = await self._store.latest(esims)
+        fresh: set[str] = set()
+        behind: list[Esim] = []
+        awaited: list[Esim] = []
+        errors: dict[str, ProviderError] = {}
+        for esim in esims:
+            sample = samples.get(esim.id)
+            current = sample is not None and sample.revision >= esim.revision
+            if sample and current and (sample.fetched_at >= not_before or esim.is_terminated):
+                fresh.add(esim.id)
+            elif age >= _REST_SECONDS and (error := self._resting.get(key_of(esim))):
+                errors[esim.id] = error
+            else:
+                (behind if current and max_age is None else awaited).append(esim)
+
+        if behind or awaited:
+            for flight in set(self._fetcher.start(behind + awaited, not_before).values()):
+                flight.add_done_callback(self._note_failures)
+            deadline = self.freshness.deadline_seconds
+            for esim_id, result in (
+                await self._fetcher.fetch(awaited, not_before, deadline)
+            ).items():
+                if isinstance(result, Sample):
+                    samples[esim_id] = result
+                    fresh.add(esim_id)
+                else:
+                    errors[esim_id] = result
+        return [
+            Usage(samples[esim.id], stale=esim.id not in fresh)
+            if esim.id in samples
+            else errors[esim.id].as_refusal()
+            for esim in esims
+        ]
+
+    def refresh_later(self, tx: Transaction, esim_id: str) -> None:
+        """After a revision, so that the status follows even if nobody asks for usage."""
+        self._jobs.enqueue(tx, _REFRESH, esim_id)
+
+    def _note_failures(self, flight: Flight) -> None:
+        if not flight.cancelled() and not flight.exception():
+            for key, result in flight.result().items():
+                if isinstance(result, ProviderError) and not isinstance(result, NotApplied):
+                    self._resting[key] = result
+
+    async def _refresh(self, lease: Lease) -> float | None:
+        esim = await read_esim(self._db, lease.key)
+        result = (await self._fetcher.fetch([esim], esim.revised_at))[esim.id]
+        worth_it = clock.seconds_since(esim.revised_at) < _REFRESH_GIVE_UP_SECONDS
+        return (result.retry_after or 30) if isinstance(result, NotApplied) and worth_it else None

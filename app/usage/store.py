@@ -1,0 +1,109 @@
+"""Where readings are kept: the cache in front, SQL behind.
+
+A cache key holds the eSIM's revision. A write therefore invalidates by committing, and a slower,
+older read can only fill a key that nobody asks for any more.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from sqlmodel import col, select
+
+from app.core import clock
+from app.esims.inventory import Inventory, lock_esims
+from app.esims.tables import Esim
+from app.events.journal import Journal
+from app.infra.cache import Cache
+from app.infra.database import Database, Queries
+from app.infra.redis import SharedRedis
+from app.providers.values import Reading
+from app.usage.tables import LastReading
+
+_CACHE_SECONDS = 3600
+_CACHE_SIZE = 50_000
+
+
+@dataclass(frozen=True, slots=True)
+class Sample:
+    reading: Reading
+    fetched_at: datetime
+    revision: int
+
+
+def cache_key(esim_id: str, revision: int) -> str:
+    return f"{esim_id}:{revision}"
+
+
+async def stored_samples(db: Queries, esim_ids: Sequence[str]) -> dict[str, Sample]:
+    rows = await db.all(select(LastReading).where(col(LastReading.esim_id).in_(esim_ids)))
+    return {row.esim_id: Sample(row.reading, row.fetched_at, row.revision) for row in rows}
+
+
+class ReadingStore:
+    def __init__(
+        self, db: Database, redis: SharedRedis | None, inventory: Inventory, journal: Journal
+    ) -> None:
+        self._db = db
+        self._cache = Cache("usage", Sample, redis, _CACHE_SECONDS, _CACHE_SIZE)
+        self._inventory = inventory
+        self._journal = journal
+
+    async def latest(self, esims: Sequence[Esim]) -> dict[str, Sample]:
+        """By eSIM id, in one cache call and at most one query. Some may be of old revisions."""
+        keys = {cache_key(esim.id, esim.revision): esim.id for esim in esims}
+        cached = await self._cache.get_many(list(keys))
+        samples = {keys[key]: sample for key, sample in cached.items()}
+        if missing := [esim_id for key, esim_id in keys.items() if key not in cached]:
+            samples |= await self.reload(missing)
+        return samples
+
+    async def reload(self, esim_ids: Sequence[str]) -> dict[str, Sample]:
+        samples = await stored_samples(self._db, esim_ids)
+        await self._remember(samples)
+        return samples
+
+    async def save(
+        self, revisions: Mapping[str, int], readings: Mapping[str, Reading], asked_at: datetime
+    ) -> dict[str, Sample]:
+        """Keep readings, by eSIM id, unless the eSIM was revised or read again meanwhile."""
+        fetched_at = clock.now()
+        samples = {
+            key: Sample(reading, fetched_at, revisions[key]) for key, reading in readings.items()
+        }
+        if not samples:
+            return samples
+        kept = {}
+        async with self._db.transaction() as tx:
+            esims = await lock_esims(tx, samples)
+            before = await stored_samples(tx, list(samples))
+            for esim in esims:
+                sample, old = samples[esim.id], before.get(esim.id)
+                overtaken = old and old.revision == esim.revision and old.fetched_at > asked_at
+                if sample.revision != esim.revision or overtaken:
+                    continue
+                kept[esim.id] = sample
+                await self._inventory.observe(
+                    tx, esim, sample.reading.status, sample.reading.suspended
+                )
+                if old and old.reading != sample.reading:
+                    self._journal.announce(tx, esim.id, esim.subscriber_id)
+            await tx.put(*(_row(esim_id, sample) for esim_id, sample in kept.items()))
+        await self._remember(kept)
+        return samples
+
+    async def _remember(self, samples: Mapping[str, Sample]) -> None:
+        await self._cache.set_many(
+            {cache_key(esim_id, each.revision): each for esim_id, each in samples.items()}
+        )
+
+
+def _row(esim_id: str, sample: Sample) -> LastReading:
+    return LastReading(
+        esim_id=esim_id,
+        reading=sample.reading,
+        revision=sample.revision,
+        fetched_at=sample.fetched_at,
+        remaining_bytes=sample.reading.remaining_bytes,
+        expires_at=sample.reading.expires_at,
+    )
