@@ -1,0 +1,1 @@
+"""Webhooks from providers: verified and stored at once, acted on later."""

@@ -1,0 +1,1 @@
+"""What is charged after the purchase: pay-as-you-go usage, and recurring packages."""

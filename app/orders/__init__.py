@@ -1,0 +1,1 @@
+"""Purchase, top-up and refund, on one state machine."""

@@ -1,0 +1,183 @@
+"""An order's states. A change, its ledger entry and its event commit together."""
+
+from datetime import datetime
+from typing import Any
+
+from sqlmodel import col, select
+
+from app.access.caller import Caller
+from app.catalog.catalog import package_id
+from app.catalog.package import Package
+from app.core import clock
+from app.core.errors import NotFound, Refusal
+from app.core.money import Money
+from app.events.journal import Journal, money_data
+from app.events.tables import EventType
+from app.infra.database import Queries, Transaction
+from app.infra.jobs import Jobs
+from app.orders.tables import (
+    OPEN_STATUSES,
+    ORDER,
+    Order,
+    OrderStatus,
+    Payment,
+)
+from app.orders.writes import Superseded, new_write
+from app.providers.operations import Delivery
+from app.wallets.ledger import Ledger, Posting
+from app.wallets.tables import EntryKind
+
+ADVANCE_ORDER = "order.advance"
+# Queued when a package that renews is delivered.
+RECURRING_ORDER = "order.recurring"
+
+_EVENTS = {
+    OrderStatus.PENDING: EventType.ORDER_PENDING,
+    OrderStatus.UNCONFIRMED: EventType.ORDER_UNCONFIRMED,
+    OrderStatus.NEEDS_REVIEW: EventType.ORDER_NEEDS_REVIEW,
+    OrderStatus.COMPLETED: EventType.ORDER_COMPLETED,
+    OrderStatus.FAILED: EventType.ORDER_FAILED,
+}
+
+
+async def find_order(db: Queries, caller: Caller, order_id: str) -> Order:
+    order = await db.first(caller.visible(Order).filter_by(id=ORDER.parse(order_id, "orderId")))
+    if order is None:
+        raise NotFound("order", "orderId")
+    return order
+
+
+async def read_order(db: Queries, order_id: str) -> Order:
+    return (await db.all(select(Order).filter_by(id=order_id)))[0]
+
+
+def package_columns(package: Package) -> dict[str, Any]:
+    return {
+        "provider": package.provider,
+        "package": package,
+        "offer_id": package_id(package.provider, package.offer.code),
+        "package_name": package.offer.name,
+        "price_minor": package.price.minor,
+        "currency": package.price.currency,
+        **cost_columns(package.offer.cost, package.offer.kept_fee),
+    }
+
+
+def cost_columns(cost: Money | None, kept_fee: Money | None) -> dict[str, Any]:
+    return {
+        "cost_minor": cost.minor if cost else None,
+        "cost_currency": cost.currency if cost else None,
+        "kept_fee_minor": kept_fee.minor if kept_fee else 0,
+    }
+
+
+class OrderBook:
+    def __init__(self, ledger: Ledger, journal: Journal, jobs: Jobs) -> None:
+        self._ledger = ledger
+        self._journal = journal
+        self._jobs = jobs
+
+    async def open(self, tx: Transaction, order: Order, *, urgent: bool) -> None:
+        """Hold the money for an order that has just been inserted, and queue its work."""
+        await self._hold(tx, order, order.price)
+        await tx.add(new_write(order.id, order))
+        await self._record(tx, EventType.ORDER_CREATED, order)
+        self._jobs.enqueue(tx, ADVANCE_ORDER, order.id, urgent=urgent)
+
+    async def mark(self, tx: Transaction, order: Order, status: OrderStatus) -> Order:
+        """Move between the open states. The hold stays."""
+        return order if status is order.status else await self._move(tx, order, status)
+
+    async def complete(
+        self, tx: Transaction, order: Order, delivery: Delivery, esim_id: str
+    ) -> Order:
+        charged: dict[str, Any] = {}
+        if delivery.cost:
+            kept_fee = delivery.kept_fee or (
+                order.package.offer.kept_fee if order.package else None
+            )
+            charged = cost_columns(delivery.cost, kept_fee)
+        done = await self._settle(
+            tx,
+            order,
+            OrderStatus.COMPLETED,
+            esim_id=esim_id,
+            reference=delivery.reference or None,
+            booked_cost_minor=order.at_own_rate(delivery.cost or order.cost),
+            **charged,
+        )
+        await self.post(tx, done, EntryKind.ORDER, -done.price, done.settled_at)
+        if done.package and done.package.offer.recurrence:
+            self._jobs.enqueue(tx, RECURRING_ORDER, done.id)
+        return done
+
+    async def fail(self, tx: Transaction, order: Order, refusal: Refusal) -> Order:
+        failure = refusal.as_failure()
+        return await self._settle(tx, order, OrderStatus.FAILED, failure=failure)
+
+    async def switch(
+        self, tx: Transaction, order: Order, package: Package, fallbacks: tuple[Package, ...]
+    ) -> Order:
+        """Go on with another package, holding its price. Raises InsufficientFunds."""
+        await self._ledger.release(tx, order.id)
+        await self._hold(tx, order, package.price)
+        columns = package_columns(package)
+        return await self._move(tx, order, OrderStatus.PENDING, fallbacks=fallbacks, **columns)
+
+    async def post(
+        self, tx: Transaction, order: Order, kind: EntryKind, amount: Money, at: datetime | None
+    ) -> None:
+        """Book the order's charge or refund, unless it was paid for elsewhere."""
+        if order.payment is Payment.WALLET and order.subscriber_id and amount.minor:
+            name = order.package_name or "eSIM"
+            posting = Posting(
+                subscriber_id=order.subscriber_id,
+                key=f"{kind.lower()}:{order.id}",
+                kind=kind,
+                amount=amount,
+                description=f"Refund: {name}" if kind is EntryKind.REFUND else name,
+                order_id=order.id,
+                at=at,
+            )
+            await self._ledger.post(tx, posting)
+
+    async def _hold(self, tx: Transaction, order: Order, price: Money) -> None:
+        if order.payment is Payment.WALLET and order.subscriber_id:
+            await self._ledger.hold(tx, order.subscriber_id, order.id, price)
+
+    async def _settle(
+        self, tx: Transaction, order: Order, status: OrderStatus, **columns: Any
+    ) -> Order:
+        settled = await self._move(
+            tx, order, status, settled_at=clock.now(), fallbacks=(), **columns
+        )
+        await self._ledger.release(tx, order.id)
+        return settled
+
+    async def _move(
+        self, tx: Transaction, order: Order, status: OrderStatus, **columns: Any
+    ) -> Order:
+        moved = await tx.change(
+            order, col(Order.status).in_(OPEN_STATUSES), status=status, **columns
+        )
+        if moved is None:
+            raise Superseded
+        await self._record(tx, _EVENTS[status], moved)
+        return moved
+
+    async def _record(self, tx: Transaction, type: EventType, order: Order) -> None:
+        await self._journal.record(
+            tx,
+            type,
+            order.id,
+            order.subscriber_id,
+            orderId=order.id,
+            kind=order.kind,
+            status=order.status,
+            esimId=order.esim_id,
+            packageId=order.package.id if order.package else None,
+            provider=order.provider,
+            payment=order.payment,
+            price=money_data(order.price),
+            failureCode=order.failure.code if order.failure else None,
+        )

@@ -1,0 +1,203 @@
+"""A purchase or a top-up as the driver sees it: what to send, and what each outcome changes."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+from sqlmodel import col, select
+
+from app.catalog.package import Package
+from app.catalog.sync import CatalogSyncer
+from app.core.errors import Refusal
+from app.esims.installation import Installations
+from app.esims.inventory import Inventory, install_columns, lock_esim, new_esim, read_esim
+from app.esims.tables import Esim
+from app.events.tables import EventType
+from app.infra.database import Database, Transaction
+from app.infra.jobs import Jobs, Lease
+from app.orders.book import ADVANCE_ORDER, OrderBook, read_order
+from app.orders.driver import Driver
+from app.orders.matter import Contradiction, NotOurTurn, Patience, Stage
+from app.orders.rules import check_can_top_up, esim_histories
+from app.orders.stock import claim_profile, claimed_profile, retire_profile, return_profile
+from app.orders.tables import Order, OrderStatus, ProviderWrite, Refund
+from app.orders.writes import new_write
+from app.providers.errors import Reason
+from app.providers.operations import Delivery, Operation, Purchase, TopUp
+from app.providers.protocol import KeepsStock, TopsUp
+from app.providers.registry import Providers
+from app.providers.values import EsimStatus, OrderKind, Profile
+from app.wallets.ledger import InsufficientFunds
+
+_STATUS_OF = {
+    Stage.PENDING: OrderStatus.PENDING,
+    Stage.UNCONFIRMED: OrderStatus.UNCONFIRMED,
+    Stage.IN_REVIEW: OrderStatus.NEEDS_REVIEW,
+}
+# Refusals that are about one package, and leave the same provider's others worth trying.
+_ABOUT_THE_PACKAGE = (Reason.PACKAGE_UNAVAILABLE, Reason.PRICE_CHANGED)
+
+
+@dataclass(slots=True)
+class Fulfilment:
+    db: Database
+    providers: Providers
+    book: OrderBook
+    syncer: CatalogSyncer
+    inventory: Inventory
+    installations: Installations
+    jobs: Jobs
+    patience: Patience
+
+    def __post_init__(self) -> None:
+        self.jobs.handle(ADVANCE_ORDER, self._advance)
+
+    def matter(self, order: Order) -> "OpenPurchase | OpenTopUp":
+        return (OpenPurchase if order.kind is OrderKind.PURCHASE else OpenTopUp)(self, order)
+
+    async def _advance(self, lease: Lease) -> float | None:
+        write = await self.db.first(select(ProviderWrite).filter_by(id=lease.key))
+        if write is None:
+            return None
+        matter = self.matter(await read_order(self.db, write.order_id))
+        return await Driver[Any, Delivery](lease, write, matter, self.patience).run()
+
+
+class OpenOrder:
+    def __init__(self, shop: Fulfilment, order: Order) -> None:
+        assert order.package is not None  # only imported orders lack one, and they are never open
+        self.shop = shop
+        self.order = order
+        self.package: Package = order.package
+        self.pending_seconds = shop.patience.review_seconds
+        self.has_another_way = bool(order.fallbacks)
+
+    async def mark(self, tx: Transaction, stage: Stage, esim_cancelled: bool = False) -> None:
+        await self.shop.book.mark(tx, self.order, _STATUS_OF[stage])
+
+    async def displace_import(self, tx: Transaction, delivery: Delivery) -> None:
+        """A sync may have seen this sale at the provider before we heard of it ourselves."""
+        named = {"provider": self.order.provider, "reference": delivery.reference}
+        twin = await tx.first(select(Order).filter_by(**named))
+        if twin and not twin.imported:
+            raise Contradiction(f"the provider's sale already belongs to order {twin.id}")
+        if twin:
+            await tx.delete(Refund, col(Refund.order_id) == twin.id)
+            await tx.delete(Order, col(Order.id) == twin.id)
+
+
+class OpenPurchase(OpenOrder):
+    @property
+    def operation(self) -> Operation[Purchase, Delivery]:
+        return self.shop.providers[self.order.provider].purchase
+
+    async def clear(self, lease: Lease) -> None:
+        if stock := self.shop.providers.find(self.order.provider, KeepsStock):
+            await claim_profile(lease, stock, self.order, self.package.offer)
+
+    async def request(self, write: ProviderWrite) -> Purchase:
+        stocked = self.shop.providers.find(self.order.provider, KeepsStock)
+        profile = await claimed_profile(self.shop.db, self.order.id) if stocked else None
+        return Purchase(key=write.key, offer=self.package.offer, profile=profile)
+
+    async def done(self, tx: Transaction, result: Delivery) -> None:
+        if result.profile is None:
+            raise Contradiction("the provider delivered no eSIM")
+        await self.displace_import(tx, result)
+        esim = await self._hand_over(tx, result.profile)
+        await self.shop.inventory.record(tx, EventType.ESIM_CREATED, esim, orderId=self.order.id)
+        self.shop.installations.complete_later(tx, esim)
+        await self.shop.book.complete(tx, self.order, result, esim.id)
+
+    async def failed(
+        self, tx: Transaction, write: ProviderWrite, refusal: Refusal, reason: Reason | None
+    ) -> None:
+        # After an unknown outcome the profile may hold a package, and nobody else is tried.
+        doubtful = write.ever_unknown
+        unsellable = doubtful or reason is Reason.PROFILE_TAKEN
+        await (retire_profile if unsellable else return_profile)(tx, self.order.id)
+        if not doubtful and (order := await self._another_way(tx, reason)):
+            await tx.add(new_write(order.id, order))
+            self.shop.jobs.enqueue(tx, ADVANCE_ORDER, order.id)
+        else:
+            await self.shop.book.fail(tx, self.order, refusal)
+        if reason in _ABOUT_THE_PACKAGE:
+            await self.shop.syncer.report_outdated(tx, self.order.provider)
+
+    async def _another_way(self, tx: Transaction, reason: Reason | None) -> Order | None:
+        if reason is Reason.PROFILE_TAKEN:
+            return self.order
+        remaining = [
+            package
+            for package in self.order.fallbacks
+            if package.provider != self.order.provider or reason in _ABOUT_THE_PACKAGE
+        ]
+        if remaining:
+            with suppress(InsufficientFunds):
+                return await self.shop.book.switch(tx, self.order, remaining[0], (*remaining[1:],))
+        return None
+
+    async def _hand_over(self, tx: Transaction, profile: Profile) -> Esim:
+        owner = self.order.subscriber_id
+        fresh = profile
+        if profile.status is EsimStatus.UNKNOWN:
+            fresh = replace(profile, status=EsimStatus.READY)
+        esim = new_esim(self.order.provider, fresh, self.package, subscriber_id=owner)
+        if await tx.add_new(esim):
+            return esim
+        [known] = await tx.lock(select(Esim).filter_by(provider=esim.provider, handle=esim.handle))
+        if known.subscriber_id is not None:
+            raise Contradiction(f"the delivered eSIM, {known.id}, already belongs to a subscriber")
+        return await self.shop.inventory.update(
+            tx,
+            known,
+            subscriber_id=owner,
+            package=esim.package,
+            lacks=esim.lacks,
+            imported=False,
+            **install_columns(profile),
+        )
+
+
+class OpenTopUp(OpenOrder):
+    @property
+    def operation(self) -> Operation[TopUp, Delivery]:
+        return self.shop.providers.require(self.order.provider, TopsUp).top_up
+
+    @property
+    def esim_id(self) -> str:
+        return str(self.order.esim_id)
+
+    async def clear(self, lease: Lease) -> None:
+        """The eSIM may have been suspended or refunded while this order waited its turn."""
+        async with lease.transaction() as tx:
+            esim = await self.shop.inventory.take_turn(tx, self.esim_id, self.order.id)
+            if esim is None:
+                raise NotOurTurn
+            check_can_top_up(esim, (await esim_histories(tx, [esim.id]))[esim.id])
+
+    async def request(self, write: ProviderWrite) -> TopUp:
+        esim = await read_esim(self.shop.db, self.esim_id)
+        return TopUp(key=write.key, offer=self.package.offer, esim=esim.ref)
+
+    async def mark(self, tx: Transaction, stage: Stage, esim_cancelled: bool = False) -> None:
+        if stage is Stage.IN_REVIEW:  # a review may take days, and must not block a suspension
+            await self.shop.inventory.end_turn(tx, self.esim_id, self.order.id)
+        await super().mark(tx, stage)
+
+    async def done(self, tx: Transaction, result: Delivery) -> None:
+        await self.displace_import(tx, result)
+        await self.shop.inventory.end_turn(tx, self.esim_id, self.order.id)
+        esim = await lock_esim(tx, self.esim_id)
+        revived = esim.plan_status in (EsimStatus.DEPLETED, EsimStatus.EXPIRED)
+        status = EsimStatus.ACTIVE if revived else esim.plan_status
+        await self.shop.inventory.revise(tx, esim, plan_status=status)
+        await self.shop.book.complete(tx, self.order, result, esim.id)
+
+    async def failed(
+        self, tx: Transaction, write: ProviderWrite, refusal: Refusal, reason: Reason | None
+    ) -> None:
+        await self.shop.inventory.end_turn(tx, self.esim_id, self.order.id)
+        if reason in _ABOUT_THE_PACKAGE:
+            await tx.update(Esim, col(Esim.id) == self.esim_id, top_ups_read_at=None)
+        await self.shop.book.fail(tx, self.order, refusal)

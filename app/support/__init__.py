@@ -1,0 +1,1 @@
+"""What support staff and administrators do besides selling."""
