@@ -1,0 +1,1 @@
+"""Alert rules that work alike at every provider, and the actions that they take."""

@@ -1,0 +1,1 @@
+"""The monthly report, and the check of our own books."""

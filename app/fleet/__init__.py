@@ -1,0 +1,1 @@
+"""Many eSIMs at once: importing, assigning, batches and reconciling."""

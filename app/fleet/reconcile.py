@@ -1,0 +1,137 @@
+"""Compares our orders and eSIMs with a provider's lists. It changes nothing."""
+
+from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
+from datetime import datetime, timedelta
+from typing import TypeVar
+
+from sqlmodel import col, select
+
+from app.core import clock
+from app.esims.tables import Esim
+from app.fleet.importer import PATIENT
+from app.fleet.inflight import InFlight
+from app.infra.database import Database
+from app.infra.paging import every_row
+from app.metering.tables import Renewal
+from app.orders.records import refunds_of
+from app.orders.tables import Order, OrderStatus, Refund, RefundStatus
+from app.providers.calls import calling
+from app.providers.protocol import Provider
+from app.providers.values import EsimStatus, OrderKind, Page, Profile, Sale, SaleState
+
+T = TypeVar("T")
+
+_CHUNK = 500
+_UNKNOWN = "`esim-gateway sync` would import it"
+
+
+async def differences(db: Database, provider: Provider) -> AsyncIterator[str]:
+    """One line for each. Raises ProviderError if a list cannot be read to its end."""
+    started, slug = clock.now(), provider.slug
+    handles: set[str] = set()
+    async for profiles in _chunks(provider.list_profiles):
+        handles |= {profile.ref.handle for profile in profiles}
+        for line in await _compare_profiles(db, slug, profiles, started):
+            yield line
+    ours = select(Esim).filter_by(provider=slug).where(col(Esim.revised_at) < started)
+    async for esim in every_row(db, ours):
+        if esim.handle not in handles and not esim.is_terminated:
+            yield f"eSIM {esim.id} ({esim.iccid}) is not in the provider's list"
+
+    references: set[str] = set()
+    async for sales in _chunks(provider.list_sales):
+        references |= {sale.reference for sale in sales}
+        for line in await _compare_sales(db, slug, sales, started):
+            yield line
+    delivered = select(Order).filter_by(provider=slug, status=OrderStatus.COMPLETED)
+    async for order in every_row(db, delivered.where(col(Order.settled_at) < started)):
+        if order.reference not in references and await _should_be_listed(db, order):
+            yield f"order {order.id} is completed, but the provider lists no sale {order.reference}"
+
+
+async def _chunks(fetch: Callable[[str | None], Awaitable[Page[T]]]) -> AsyncIterator[Sequence[T]]:
+    cursor = None
+    while True:
+        with calling(PATIENT):
+            page = await fetch(cursor)
+        for start in range(0, len(page.items), _CHUNK):
+            yield page.items[start : start + _CHUNK]
+        if not (cursor := page.cursor):
+            return
+
+
+async def _compare_profiles(
+    db: Database, slug: str, profiles: Sequence[Profile], started: datetime
+) -> list[str]:
+    in_flight = await InFlight.at(db, slug)
+    listed = col(Esim.handle).in_([profile.ref.handle for profile in profiles])
+    ours = {e.handle: e for e in await db.all(select(Esim).filter_by(provider=slug).where(listed))}
+    lines = []
+    for profile in profiles:
+        esim = ours.get(profile.ref.handle)
+        if esim is None:
+            if not in_flight.may_explain(
+                OrderKind.PURCHASE, profile.offer_code, profile.created_at
+            ):
+                lines.append(f"eSIM {profile.ref.iccid} is at the provider only; {_UNKNOWN}")
+        elif esim.is_terminated or esim.busy_with or esim.switching or esim.revised_at >= started:
+            continue
+        elif profile.status is EsimStatus.TERMINATED:
+            lines.append(f"eSIM {esim.id} ({esim.iccid}) is terminated at the provider only")
+        elif profile.suspended not in (None, bool(esim.suspended_for)):
+            where = "at the provider" if profile.suspended else "in the gateway"
+            lines.append(f"eSIM {esim.id} ({esim.iccid}) is suspended {where} only")
+    return lines
+
+
+async def _compare_sales(
+    db: Database, slug: str, sales: Sequence[Sale], started: datetime
+) -> list[str]:
+    in_flight, references = await InFlight.at(db, slug), [sale.reference for sale in sales]
+    named = select(Order).filter_by(provider=slug).where(col(Order.reference).in_(references))
+    ours = {order.reference: order for order in await db.all(named)}
+    refunds = dict(
+        zip(ours, await refunds_of(db, [each.id for each in ours.values()]), strict=True)
+    )
+    renewed = select(Renewal.reference).filter_by(provider=slug)
+    renewals = set(await db.scalars(renewed.where(col(Renewal.reference).in_(references))))
+    lines = []
+    for sale in sales:
+        if order := ours.get(sale.reference):
+            if problem := _mismatch(order, refunds[sale.reference], sale, started):
+                lines.append(f"order {order.id} {problem}")
+        elif (
+            sale.state is not SaleState.FAILED
+            and sale.reference not in renewals
+            and not in_flight.may_explain(sale.kind, sale.offer_code, sale.created_at)
+        ):
+            what = f"{sale.state.lower()} sale {sale.reference} (eSIM {sale.iccid or 'unknown'})"
+            lines.append(f"{what} belongs to no order")
+    return lines
+
+
+def _mismatch(order: Order, refund: Refund | None, sale: Sale, started: datetime) -> str | None:
+    if (
+        max(order.settled_at or started, (refund and refund.settled_at) or order.created_at)
+        >= started
+    ):
+        return None  # it moved while the lists were being read
+    if sale.cost and order.cost and sale.cost != order.cost:
+        return f"is booked at {order.cost}, but the provider charged {sale.cost}"
+    if refund and refund.status in (RefundStatus.PENDING, RefundStatus.NEEDS_REVIEW):
+        return None
+    refunded = refund is not None and refund.status is RefundStatus.COMPLETED
+    if sale.state is not (SaleState.REFUNDED if refunded else SaleState.DELIVERED):
+        ours = "refunded" if refunded else "completed"
+        return f"is {ours}, but {sale.state.lower()} at the provider"
+    return None
+
+
+async def _should_be_listed(db: Database, order: Order) -> bool:
+    """A provider with no orders of its own lists packages, and only those that still run."""
+    [refund] = await refunds_of(db, [order.id])
+    days = order.package.offer.validity_days if order.package else None
+    lapsed = days is not None and clock.now() > order.created_at + timedelta(days=days)
+    esim = await db.first(select(Esim).filter_by(id=order.esim_id))
+    ended = esim is not None and esim.plan_status in (EsimStatus.EXPIRED, EsimStatus.TERMINATED)
+    return not (lapsed or ended or (refund and refund.status is not RefundStatus.FAILED))

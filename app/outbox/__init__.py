@@ -1,0 +1,1 @@
+"""Webhooks to the operator's backend, in Standard Webhooks form."""
