@@ -1,0 +1,53 @@
+import os
+import tempfile
+from typing import Annotated
+
+import structlog
+import typer
+import uvicorn
+
+from app.cli.running import Host, Port, listen, say, with_services
+from app.graphql.schema import print_schema
+from app.infra.logs import configure_logging
+from app.server import uvicorn_options
+from app.services import Services
+from app.settings import BadSetting, load_settings
+
+
+async def _nothing_more(_: Services) -> None:
+    """Opening the stores has migrated and checked them."""
+
+
+def serve(
+    host: Host = "127.0.0.1",
+    port: Port = 8000,
+    workers: Annotated[int, typer.Option(min=1, help="Processes; several need Redis.")] = 1,
+) -> None:
+    """Migrate, serve, and run the background work."""
+    settings = load_settings()
+    if settings.admin_key is None:
+        raise BadSetting("ESIM_ADMIN_KEY: is required; `openssl rand -hex 32` makes a good one")
+    if workers > 1 and settings.redis_url is None:
+        raise BadSetting("ESIM_REDIS_URL: is required with several workers, to share rate budgets")
+    listen(host, port).close()
+    with_services(_nothing_more)  # here, where a failure is one line and not one per worker
+    configure_logging(settings.log_level, settings.log_format)
+    with tempfile.TemporaryDirectory(prefix="esim-metrics-") as shared:
+        if workers > 1:
+            os.environ["PROMETHEUS_MULTIPROC_DIR"] = shared
+        structlog.get_logger().info("serving", url=f"http://{host}:{port}/graphql", workers=workers)
+        options = uvicorn_options(settings)
+        uvicorn.run(
+            "app.server:create_app", factory=True, host=host, port=port, workers=workers, **options
+        )
+
+
+def migrate() -> None:
+    """Bring the database up to date. `serve` does this too."""
+    with_services(_nothing_more)
+    say("The database is up to date.")
+
+
+def schema() -> None:
+    """Print the GraphQL schema."""
+    typer.echo(print_schema(), nl=False)

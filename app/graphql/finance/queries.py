@@ -1,0 +1,96 @@
+from collections.abc import Awaitable, Sequence
+from functools import partial
+from typing import Annotated, Any
+
+from app.access.caller import Scope
+from app.core.text import storable
+from app.finance.report import Figures, Grouping, Month, Report
+from app.graphql.context import Info
+from app.graphql.declare import LIVE_CALL, arg, field, output
+from app.graphql.money import Money
+from app.graphql.paging import After, Connection, First, Page
+from app.infra.paging import bad_cursor, decode_cursor, encode_cursor, page_size
+
+_SCAN = 5 * LIVE_CALL  # each of these fields sums the whole month
+
+
+def monthly_report(info: Info, month: Annotated[str, arg("Such as `2026-11`, in UTC.")]) -> Report:
+    return Report(
+        info.context.db, info.context.services.catalog.pricing.currency, Month.parse(month)
+    )
+
+
+def month_of(root: Report) -> str:
+    return str(root.month)
+
+
+def totals(root: Report) -> Awaitable[Figures]:
+    return root.totals()
+
+
+def _download(form: str) -> Any:
+    def path(root: Report) -> str:
+        return f"/reports/{root.month}.{form}"
+
+    return field(f"Where to GET it as {form.upper()}, with the same Authorization header.", path)
+
+
+def _listed(description: str, grouping: Grouping) -> Any:
+    async def rows(root: Report) -> Sequence[Figures]:
+        return (await root.page(grouping, 100)).items
+
+    return field(description, rows, cost=_SCAN, size=31)
+
+
+def _paged(description: str, grouping: Grouping) -> Any:
+    async def rows(root: Report, first: First = None, after: After = None) -> Page[Figures]:
+        group, key = (grouping, None) if after is None else decode_cursor(after, str, str)
+        if group != grouping or (key and key != storable(key)):
+            raise bad_cursor()
+        return Page(
+            await root.page(grouping, page_size(first), key),
+            after is not None,
+            partial(root.count, grouping),
+            lambda row: encode_cursor(grouping, row.key),
+        )
+
+    return field(description, rows, cost=_SCAN)
+
+
+@output
+class ReportRow:
+    """Sales and refunds, in the store's currency at the rates stored with each."""
+
+    key: str = field("The month, a day, a provider's slug, a package's id or a subscriber's id.")
+    name: str | None = field("The package's or subscriber's name.")
+    orders: int = field("Completed purchases and top-ups.")
+    revenue: Money = field("Charged for orders, renewals and pay-as-you-go usage.")
+    subscriber_refunds: Money = field("Refunded to subscribers.")
+    cost: Money | None = field("Charged by providers; null if any part of it is unknown.")
+    provider_refunds: Money | None = field("Returned by providers; null if any part is unknown.")
+    margin: Money | None = field("Revenue less cost, net of both refunds; null if either is null.")
+    unknown_lines: int = field("Sales and refunds for which the provider's amount is unknown.")
+    known_cost: Money = field("The cost of the other sales.")
+    known_margin: Money = field("The margin on the other sales and refunds.")
+    from_wallets: Money = field("Revenue less refunds that went through wallets' ledgers.")
+
+
+@output
+class MonthlyReport:
+    """What was booked in one UTC month. Imported orders are left out."""
+
+    month: str = field("Such as `2026-11`.", month_of)
+    totals: ReportRow = field("The whole month.", totals, cost=_SCAN)
+    by_day: list[ReportRow] = _listed("Each day on which something was booked.", Grouping.DAY)
+    by_provider: list[ReportRow] = _listed("Each provider.", Grouping.PROVIDER)
+    by_package: Connection[ReportRow] = _paged("Each package, in order of id.", Grouping.PACKAGE)
+    by_subscriber: Connection[ReportRow] = _paged("Each subscriber, by id.", Grouping.SUBSCRIBER)
+    csv_path: str = _download("csv")
+    pdf_path: str = _download("pdf")
+
+
+@output
+class FinanceQueries:
+    monthly_report: MonthlyReport | None = field(
+        "Revenue, cost and margin for a month.", monthly_report, needs=Scope.FINANCE
+    )

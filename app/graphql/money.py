@@ -1,0 +1,33 @@
+from decimal import Decimal
+from typing import Annotated
+
+from babel.numbers import format_currency
+
+from app.core import money
+from app.core.locales import parse_locale
+from app.graphql.context import Info
+from app.graphql.declare import arg, field, output
+
+LocaleTag = Annotated[str | None, arg("A language tag such as `de` or `pt-BR`; `en` unless given.")]
+
+
+def formatted(root: money.Money, locale: LocaleTag = None) -> str:
+    return format_currency(root.amount, root.currency, locale=parse_locale(locale))
+
+
+def converted(
+    root: money.Money, info: Info, currency: Annotated[str, arg("An ISO 4217 code.")]
+) -> money.Money:
+    return info.context.services.catalog.pricing.convert(root, currency)
+
+
+@output
+class Money:
+    """An exact amount in one currency."""
+
+    amount: Decimal = field("In major units, with the currency's own number of decimals.")
+    currency: str = field("The ISO 4217 code.")
+    formatted: str = field("Ready to show, such as `$12.50` or `12,50 $`.", formatted, cost=5)
+    converted: "Money | None" = field(
+        "About the same in another currency, by the operator's rates. For display only.", converted
+    )

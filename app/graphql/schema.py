@@ -1,0 +1,101 @@
+"""The schema: its roots are put together from each noun's queries and mutations."""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
+
+import strawberry
+from graphql import GraphQLSchema
+from strawberry.extensions import SchemaExtension
+from strawberry.schema.config import StrawberryConfig
+
+from app.graphql.access.operations import AccessMutations, AccessQueries
+from app.graphql.alerts.operations import AlertMutations, AlertQueries
+from app.graphql.catalog.merchandising import MerchandisingMutations, MerchandisingQueries
+from app.graphql.catalog.queries import CatalogQueries
+from app.graphql.declare import output
+from app.graphql.esims.mutations import EsimMutations
+from app.graphql.esims.queries import EsimQueries
+from app.graphql.esims.support import SupportMutations
+from app.graphql.finance.queries import FinanceQueries
+from app.graphql.fleet.operations import FleetMutations, FleetQueries
+from app.graphql.nodes import NodeQueries
+from app.graphql.orders.mutations import OrderMutations
+from app.graphql.orders.queries import OrderQueries
+from app.graphql.orders.review import ReviewMutations
+from app.graphql.providers.operations import ProviderMutations, ProviderQueries
+from app.graphql.scalars import SCALARS
+from app.graphql.subscribers.mutations import SubscriberMutations
+from app.graphql.subscribers.queries import SubscriberQueries
+from app.graphql.subscriptions import Subscription
+from app.graphql.wallets.mutations import WalletMutations
+from app.graphql.webhooks.operations import WebhookMutations, WebhookQueries
+
+
+@output
+class Query(
+    NodeQueries,
+    SubscriberQueries,
+    EsimQueries,
+    OrderQueries,
+    CatalogQueries,
+    MerchandisingQueries,
+    ProviderQueries,
+    FleetQueries,
+    AlertQueries,
+    FinanceQueries,
+    WebhookQueries,
+    AccessQueries,
+):
+    """Reads. A subscriber's token reaches only their own data; the catalogue needs no login."""
+
+
+@output
+class Mutation(
+    OrderMutations,
+    ReviewMutations,
+    EsimMutations,
+    SupportMutations,
+    SubscriberMutations,
+    WalletMutations,
+    MerchandisingMutations,
+    ProviderMutations,
+    FleetMutations,
+    AlertMutations,
+    WebhookMutations,
+    AccessMutations,
+):
+    """Changes. An expected refusal is data in the payload's `errors`, not a GraphQL error."""
+
+
+class AlreadyChecked(SchemaExtension):
+    """The engine has parsed and validated the document, and keeps the result."""
+
+    def on_operation(self) -> Iterator[None]:
+        self.execution_context.graphql_document = self.execution_context.context.document
+        self.execution_context.pre_execution_errors = []
+        yield
+
+
+class Schema(strawberry.Schema):
+    @property
+    def graphql_schema(self) -> GraphQLSchema:
+        return self._schema
+
+    def process_errors(self, errors: Any, execution_context: Any = None) -> None:
+        """Strawberry would log every refusal with its query; we log faults when we format them."""
+
+
+@cache
+def build_schema() -> Schema:
+    return Schema(
+        Query,
+        Mutation,
+        Subscription,
+        extensions=[AlreadyChecked],
+        config=StrawberryConfig(scalar_map=SCALARS),
+    )
+
+
+def print_schema() -> str:
+    return f"{build_schema().as_str()}\n"

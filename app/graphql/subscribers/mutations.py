@@ -1,0 +1,101 @@
+from datetime import datetime
+from typing import Annotated
+
+import strawberry
+
+from app.access.caller import Scope
+from app.graphql.context import Info
+from app.graphql.declare import arg, field, input_type, omissible, optional, output
+from app.graphql.mutating import Payload, Result, mutation
+from app.graphql.subscribers.types import Subscriber
+from app.subscribers.directory import Details, current_subscriber
+
+
+@output
+class SubscriberPayload(Payload):
+    """The result of a change to a subscriber."""
+
+    subscriber: Subscriber | None = field("The subscriber as they are now.")
+
+
+@output
+class SubscriberTokenPayload(Payload):
+    """A new token."""
+
+    token: str | None = field("Send it as `Authorization: Bearer <token>`.")
+    expires_at: datetime | None = field("When it stops working.")
+
+
+@input_type
+class CreateSubscriberInput:
+    """A new subscriber. Every detail is optional."""
+
+    external_id: str | None = optional("Your own id for them; unique.")
+    name: str | None = optional("Their name.")
+    email: str | None = optional("Their email address.")
+
+
+@input_type
+class UpdateSubscriberInput:
+    """Details to change. One that is left out stays; null clears it."""
+
+    subscriber_id: strawberry.ID = field("Whom to change.")
+    external_id: str | None = omissible("Your own id for them; unique.")
+    name: str | None = omissible("Their name.")
+    email: str | None = omissible("Their email address.")
+
+
+@input_type
+class EraseSubscriberInput:
+    """A subscriber to erase."""
+
+    subscriber_id: strawberry.ID = field("Whom to erase.")
+
+
+@input_type
+class CreateSubscriberTokenInput:
+    """A token to issue."""
+
+    subscriber_id: strawberry.ID = field("Whom it is for.")
+    ttl_seconds: int | None = optional("How long it works: an hour unless given, 30 days at most.")
+
+
+async def create(info: Info, input: Annotated[CreateSubscriberInput, arg("Who.")]) -> Result:
+    details = Details.parse(input.external_id, input.name, input.email)
+    return Result(subscriber=await info.context.services.directory.create(details))
+
+
+async def update(info: Info, input: Annotated[UpdateSubscriberInput, arg("The change.")]) -> Result:
+    changes = {name: value for name, value in vars(input).items() if value is not strawberry.UNSET}
+    subscriber_id = changes.pop("subscriber_id")
+    return Result(subscriber=await info.context.services.directory.update(subscriber_id, changes))
+
+
+async def erase(info: Info, input: Annotated[EraseSubscriberInput, arg("Who.")]) -> Result:
+    return Result(subscriber=await info.context.services.erasure.erase(input.subscriber_id))
+
+
+async def create_token(
+    info: Info, input: Annotated[CreateSubscriberTokenInput, arg("For whom.")]
+) -> Result:
+    subscriber = await current_subscriber(info.context.db, input.subscriber_id)
+    token, expires_at = info.context.services.tokens.issue(subscriber.id, input.ttl_seconds)
+    return Result(token=token, expires_at=expires_at, subscriber=subscriber)
+
+
+@output
+class SubscriberMutations:
+    create_subscriber: SubscriberPayload = mutation(
+        "Create a subscriber with an empty wallet.", create, Scope.SALES
+    )
+    update_subscriber: SubscriberPayload = mutation(
+        "Change a subscriber's details.", update, Scope.SALES, Scope.SUPPORT
+    )
+    erase_subscriber: SubscriberPayload = mutation(
+        "Remove a subscriber's personal data for good. Their orders and ledger stay.",
+        erase,
+        Scope.ADMIN,
+    )
+    create_subscriber_token: SubscriberTokenPayload = mutation(
+        "Issue a token with which a subscriber's app calls the gateway.", create_token, Scope.SALES
+    )

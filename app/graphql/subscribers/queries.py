@@ -1,0 +1,48 @@
+from collections.abc import Awaitable
+from typing import Annotated
+
+import strawberry
+
+from app.access.caller import Scope
+from app.core.errors import InvalidInput
+from app.graphql.context import Info
+from app.graphql.declare import arg, field, output
+from app.graphql.paging import After, Connection, First, Page, page_of
+from app.graphql.subscribers.types import Subscriber
+from app.subscribers import tables
+from app.subscribers.directory import matching, parse_external_id
+from app.subscribers.tables import SUBSCRIBER
+
+
+def me(info: Info) -> Awaitable[tables.Subscriber | None] | None:
+    owner = info.context.caller.owner
+    return info.context.find(tables.Subscriber, owner) if owner else None
+
+
+def subscriber(
+    info: Info,
+    id: Annotated[strawberry.ID | None, arg("The gateway's id for them.")] = None,
+    external_id: Annotated[str | None, arg("The operator's own id for them.")] = None,
+) -> Awaitable[tables.Subscriber | None]:
+    external_id = parse_external_id(external_id)
+    if id is not None and external_id is None:
+        return info.context.find(tables.Subscriber, SUBSCRIBER.parse(id, "id"))
+    if id is None and external_id is not None:
+        return info.context.find(tables.Subscriber, external_id, "external_id")
+    raise InvalidInput("id", "or externalId must be given, and not both")
+
+
+async def subscribers(
+    info: Info,
+    search: Annotated[str | None, arg("Text in the name, email or external id.")] = None,
+    first: First = None,
+    after: After = None,
+) -> Page[tables.Subscriber]:
+    return await page_of(info.context, matching(search), SUBSCRIBER, first, after)
+
+
+@output
+class SubscriberQueries:
+    me: Subscriber | None = field("The subscriber whose token this is; null for an API key.", me)
+    subscriber: Subscriber | None = field("One subscriber, by either id.", subscriber)
+    subscribers: Connection[Subscriber] = field("All subscribers.", subscribers, needs=Scope.READ)

@@ -1,0 +1,87 @@
+"""Everything that a running gateway is made of, as its entry points and resolvers see it."""
+
+from dataclasses import dataclass
+
+from app.access.audit import AuditLog
+from app.access.authenticator import Authenticator
+from app.access.keys import ApiKeys
+from app.access.tokens import Tokens
+from app.alerts.rules import AlertRules
+from app.catalog.catalog import Catalog
+from app.catalog.merchandising import Merchandising
+from app.catalog.sync import CatalogSyncer
+from app.esims.installation import Installations
+from app.esims.inventory import Inventory
+from app.esims.suspension import Suspensions
+from app.esims.top_ups import TopUpPackages
+from app.fleet.assignment import Assignments
+from app.fleet.batches import Batches
+from app.fleet.importer import Importer
+from app.inbox.inbox import Inbox
+from app.infra.database import Database
+from app.infra.hub import Hub
+from app.infra.jobs import Jobs
+from app.infra.redis import SharedRedis
+from app.metering.renewals import Renewals
+from app.orders.checkout import Checkout
+from app.orders.refunds import RefundDesk
+from app.orders.review import ReviewDesk
+from app.orders.watching import Watcher
+from app.outbox.endpoints import Endpoints
+from app.providers.accounts import Accounts
+from app.providers.registry import Providers
+from app.subscribers.directory import Directory
+from app.support.administration import Administration
+from app.support.desk import SupportDesk
+from app.support.erasure import Erasure
+from app.usage.fetcher import Fetcher
+from app.usage.reader import UsageReader
+from app.usage.store import ReadingStore
+from app.wallets.adjustments import Adjustments
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Services:
+    db: Database
+    redis: SharedRedis | None
+    hub: Hub
+    jobs: Jobs
+    providers: Providers
+    accounts: Accounts
+
+    authenticator: Authenticator
+    keys: ApiKeys
+    tokens: Tokens
+    audit: AuditLog
+    directory: Directory
+    adjustments: Adjustments
+
+    public_catalog: bool
+    catalog: Catalog
+    syncer: CatalogSyncer
+    merchandising: Merchandising
+
+    inventory: Inventory
+    installations: Installations
+    suspensions: Suspensions
+    top_ups: TopUpPackages
+    readings: ReadingStore
+    fetcher: Fetcher
+    usage: UsageReader
+
+    checkout: Checkout
+    refunds: RefundDesk
+    review: ReviewDesk
+    watcher: Watcher
+    renewals: Renewals
+    inbox: Inbox
+
+    support: SupportDesk
+    administration: Administration
+    erasure: Erasure
+
+    importer: Importer
+    assignments: Assignments
+    batches: Batches
+    alert_rules: AlertRules
+    endpoints: Endpoints

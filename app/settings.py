@@ -1,0 +1,242 @@
+"""Every setting, from `ESIM_*` variables or `.env`. docs/configuration.md describes each."""
+
+import ipaddress
+from collections.abc import Mapping
+from decimal import Decimal
+from functools import reduce
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+import orjson
+from babel.numbers import is_currency
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    HttpUrl,
+    SecretStr,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict, SettingsError
+from redis.asyncio.connection import parse_url
+
+from app.core.countries import find_country
+from app.infra.engines import async_url
+from app.providers import esimdatastore, esimfly, esimtech, nxtl
+from app.web.persisted import read_allow_list
+
+
+class BadSetting(Exception):
+    """One line that names the setting, and never repeats its value."""
+
+
+def _currency(text: str) -> str:
+    if not is_currency(code := text.strip().upper()):
+        raise ValueError("must be an ISO 4217 currency code")
+    return code
+
+
+def _country(text: str) -> str:
+    if (code := find_country(text)) is None:
+        raise ValueError("must be a country's ISO code or English name")
+    return code
+
+
+def _listed(value: Any) -> Any:
+    """A JSON array, or values with commas between."""
+    if not isinstance(value, str):
+        return value
+    if value.lstrip().startswith("["):
+        return orjson.loads(value)
+    return [item.strip() for item in value.split(",") if item.strip()]
+
+
+def _network(text: str) -> str:
+    try:
+        ipaddress.ip_network(text)
+    except ValueError:
+        raise ValueError("must list IP addresses or networks") from None
+    return text
+
+
+Currency = Annotated[str, AfterValidator(_currency)]
+Countries = Annotated[list[Annotated[str, AfterValidator(_country)]], BeforeValidator(_listed)]
+Origin = Annotated[
+    str, Field(pattern=r"^(\*|\w+://[^/\s]+/?)$"), AfterValidator(lambda o: o.rstrip("/"))
+]
+Network = Annotated[str, AfterValidator(_network)]
+Seconds = Annotated[float, Field(gt=0, le=30 * 86_400)]
+Period = Annotated[float, Field(ge=0, le=30 * 86_400)]  # 0 switches the schedule off
+Lowered = BeforeValidator(lambda text: str(text).strip().lower())
+
+
+class ProviderAccounts(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    esimdatastore: Annotated[esimdatastore.Settings, Field(default_factory=esimdatastore.Settings)]
+    esimfly: Annotated[esimfly.Settings, Field(default_factory=esimfly.Settings)]
+    nxtl: Annotated[nxtl.Settings, Field(default_factory=nxtl.Settings)]
+    esimtech: Annotated[esimtech.Settings, Field(default_factory=esimtech.Settings)]
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(
+        env_prefix="ESIM_",
+        env_nested_delimiter="__",
+        env_file=".env",
+        env_file_encoding="utf-8-sig",
+        env_ignore_empty=True,
+        extra="ignore",
+        hide_input_in_errors=True,
+    )
+
+    # Stores
+    data_dir: Path = Path("data")
+    database_url: SecretStr | None = None
+    database_pool_size: int = Field(default=10, ge=1, le=200)
+    redis_url: SecretStr | None = None
+    redis_prefix: str = "esim"
+    retention_days: int = Field(default=30, ge=1, le=36_500)
+
+    # Access
+    admin_key: SecretStr | None = Field(default=None, min_length=16)
+    token_secret: SecretStr | None = Field(default=None, min_length=32)
+    public_catalog: bool = True
+    oidc_issuer: str | None = None
+    oidc_audience: str | None = None
+    oidc_jwks_url: HttpUrl | None = None
+
+    # Selling
+    currency: Currency = "USD"
+    markup_percent: Decimal = Field(default=Decimal(0), gt=-100, le=10_000, decimal_places=4)
+    exchange_rates: dict[
+        Currency, Annotated[Decimal, Field(gt=0, lt=10**7, decimal_places=20)]
+    ] = {}
+    regions: dict[str, Countries] = {}
+    providers: ProviderAccounts = Field(default_factory=lambda: ProviderAccounts.model_validate({}))
+
+    # Timing
+    catalog_sync_seconds: Seconds = 6 * 3600
+    fleet_sync_seconds: Period = 6 * 3600
+    metering_seconds: Seconds = 60
+    renewal_check_seconds: Seconds = 3600
+    alert_seconds: Seconds = 30
+    usage_refresh_seconds: Period = 60
+    usage_fresh_seconds: int = Field(default=300, ge=1, le=86_400)
+    usage_floor_seconds: int = Field(default=60, ge=0, le=86_400)
+    usage_deadline_seconds: float = Field(default=5, gt=0, le=60)
+    order_give_up_seconds: Seconds = 60
+    order_review_seconds: Seconds = 600
+    refund_review_seconds: Seconds = 86_400
+
+    # HTTP
+    cors_origins: Annotated[list[Origin], NoDecode, BeforeValidator(_listed)] = []
+    trusted_proxies: Annotated[list[Network], NoDecode, BeforeValidator(_listed)] = []
+    rate_limit_per_minute: int = Field(default=600, ge=0, le=10**7)
+    max_query_cost: int = Field(default=25_000, ge=1)
+    allowed_operations_file: Path | None = None
+    catalog_cache_mb: int = Field(default=32, ge=0, le=4096)
+    graphiql: bool = True
+    graphiql_assets: str | None = None
+
+    # Outgoing webhooks
+    webhook_allow_private: bool = False
+    webhook_retry_seconds: Seconds = 5
+
+    # Telemetry
+    log_level: Annotated[Literal["debug", "info", "warning", "error"], Lowered] = "info"
+    log_format: Annotated[Literal["json", "text"], Lowered] = "json"
+    public_metrics: bool = False
+    otlp_endpoint: HttpUrl | None = None
+
+    @property
+    def database(self) -> str:
+        return reveal(self.database_url) or f"sqlite:///{self.data_dir / 'gateway.db'}"
+
+    def allowed_operations(self) -> dict[str, str] | None:
+        path = self.allowed_operations_file
+        return read_allow_list(path) if path else None
+
+    @field_validator("database_url")
+    @classmethod
+    def _is_a_database(cls, url: SecretStr | None) -> SecretStr | None:
+        if url:
+            async_url(url.get_secret_value())
+        return url
+
+    @field_validator("redis_url")
+    @classmethod
+    def _is_redis(cls, url: SecretStr | None) -> SecretStr | None:
+        try:
+            if url:
+                parse_url(url.get_secret_value())
+        except ValueError:
+            raise ValueError("must be a redis://, rediss:// or unix:// URL") from None
+        return url
+
+    @field_validator("admin_key")
+    @classmethod
+    def _fits_a_header(cls, key: SecretStr | None) -> SecretStr | None:
+        if key and not all("!" <= character <= "~" for character in key.get_secret_value()):
+            raise ValueError("must be printable ASCII with no spaces")
+        return key
+
+    @field_validator("allowed_operations_file")
+    @classmethod
+    def _is_an_allow_list(cls, path: Path | None) -> Path | None:
+        if path:
+            read_allow_list(path)
+        return path
+
+    @model_validator(mode="after")
+    def _login_is_whole(self) -> Self:
+        login = {
+            "ISSUER": self.oidc_issuer,
+            "AUDIENCE": self.oidc_audience,
+            "JWKS_URL": self.oidc_jwks_url,
+        }
+        if any(login.values()) and (missing := [name for name in login if not login[name]]):
+            raise BadSetting(f"ESIM_OIDC_{missing[0]}: is required with the other OIDC settings")
+        return self
+
+
+def reveal(secret: SecretStr | None) -> str | None:
+    return secret.get_secret_value() if secret else None
+
+
+def load_settings() -> Settings:
+    try:
+        return Settings()
+    except ValidationError as error:
+        raise BadSetting(_one_line(error)) from None
+    except SettingsError as error:
+        name = str(error).split('"')[1].upper()
+        raise BadSetting(f"ESIM_{name}: must be valid JSON") from None
+
+
+def settings_from(variables: Mapping[str, str]) -> Settings:
+    """From these variables alone, whatever the environment and `.env` hold."""
+    nested: dict[str, Any] = {}
+    for name, value in variables.items():
+        *path, last = name.removeprefix("ESIM_").lower().split("__")
+        reduce(lambda level, key: level.setdefault(key, {}), path, nested)[last] = value
+    return _Given(**nested)
+
+
+class _Given(Settings):
+    @classmethod
+    def settings_customise_sources(
+        cls, settings_cls: Any, init_settings: Any, *others: Any, **named: Any
+    ) -> tuple[Any, ...]:
+        return (init_settings,)
+
+
+def _one_line(error: ValidationError) -> str:
+    first = error.errors()[0]
+    path = (str(part).upper() for part in first["loc"] if isinstance(part, str) and part != "[key]")
+    problem = "is not a setting" if first["type"] == "extra_forbidden" else first["msg"]
+    return f"ESIM_{'__'.join(path)}: {problem.removeprefix('Value error, ')}"

@@ -1,0 +1,1 @@
+"""HTTP and WebSocket: GraphQL's transports, its limits, and the other routes."""

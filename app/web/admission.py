@@ -1,0 +1,92 @@
+"""Who is calling, and whether they have called too often or hold too many streams."""
+
+import ipaddress
+import math
+import time
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from cachetools import LRUCache
+from pyrate_limiter import GCRA, InMemoryStateStore, Rate, RedisStateStore
+from starlette.requests import HTTPConnection
+
+from app.access.authenticator import Authenticator
+from app.access.caller import ANONYMOUS, Caller, Unauthenticated
+from app.infra.redis import RedisDown, SharedRedis
+from app.web.errors import RequestError
+
+# A backend calls on behalf of many subscribers.
+OPERATOR_FACTOR = 10
+MAX_CONNECTIONS = 10  # per caller, in each worker
+_MAX_LOCAL_CALLERS = 20_000
+
+
+def caller_key(caller: Caller, connection: HTTPConnection) -> str:
+    """An anonymous caller is their address; in IPv6 a /64, which is what one household gets."""
+    if not caller.is_anonymous:
+        return caller.actor
+    host = connection.client.host if connection.client else ""
+    try:
+        address = ipaddress.ip_address(host)
+    except ValueError:
+        return "unknown"
+    if isinstance(address, ipaddress.IPv6Address):
+        return str(address.ipv4_mapped or ipaddress.ip_network((int(address), 64), strict=False))
+    return host
+
+
+class Admission:
+    def __init__(
+        self, authenticator: Authenticator, redis: SharedRedis | None, per_minute: int
+    ) -> None:
+        self._authenticator = authenticator
+        self._redis = redis
+        self._per_minute = per_minute
+        self._algorithm = GCRA()
+        self._local: LRUCache[str, InMemoryStateStore] = LRUCache(_MAX_LOCAL_CALLERS)
+        self._connections: Counter[str] = Counter()
+
+    async def admit(self, connection: HTTPConnection, authorization: str | None) -> Caller:
+        try:
+            caller = await self._authenticator.authenticate(authorization)
+        except Unauthenticated:
+            await self._count(ANONYMOUS, connection)
+            raise
+        await self._count(caller, connection)
+        return caller
+
+    @contextmanager
+    def long_connection(self, caller: Caller, connection: HTTPConnection) -> Iterator[None]:
+        key = caller_key(caller, connection)
+        if self._connections[key] >= MAX_CONNECTIONS * _factor(caller):
+            raise RequestError(
+                "CONNECTION_LIMIT_EXCEEDED", "Too many open streams.", 429, retry_after=5
+            )
+        self._connections[key] += 1
+        try:
+            yield
+        finally:
+            self._connections[key] -= 1
+            if not self._connections[key]:
+                del self._connections[key]
+
+    async def _count(self, caller: Caller, connection: HTTPConnection) -> None:
+        if not self._per_minute:
+            return
+        key, limit = caller_key(caller, connection), self._per_minute * _factor(caller)
+        asked = (self._algorithm, [Rate(limit, 60_000)], round(time.time() * 1000), 1)
+        decision = None
+        if self._redis:
+            with suppress(RedisDown), self._redis.guard() as client:
+                decision = await RedisStateStore(client, self._redis.key("rate", key)).check(*asked)  # type: ignore[no-untyped-call]
+        if decision is None:
+            decision = self._local.setdefault(key, InMemoryStateStore()).check(*asked)  # type: ignore[no-untyped-call]
+        if not decision.allowed:
+            wait = math.ceil((decision.retry_after_ms or 1) / 1000)
+            message = f"Too many requests: the limit is {limit} a minute."
+            raise RequestError("RATE_LIMITED", message, 429, retry_after=wait)
+
+
+def _factor(caller: Caller) -> int:
+    return OPERATOR_FACTOR if caller.is_operator else 1

@@ -1,0 +1,98 @@
+"""Every error leaves with a stable code and the request's id. Internal text never leaves."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import structlog
+from graphql import GraphQLError
+
+from app.access.caller import Forbidden, Unauthenticated
+from app.access.login import LoginUnavailable
+from app.core.errors import Refusal
+from app.core.redaction import redact_text
+from app.infra.database import DatabaseDown
+from app.providers.errors import ProviderError
+
+log = structlog.get_logger()
+
+Formatted = dict[str, Any]
+
+_MAX_MESSAGE = 500
+
+
+class RequestError(Exception):
+    """A request that is refused before any of it runs.
+
+    With no `status` the request was well-formed, and its status depends on the media type.
+    """
+
+    def __init__(
+        self,
+        code: str,
+        message: str,
+        status: int | None = None,
+        *,
+        retry_after: int | None = None,
+        causes: Sequence[GraphQLError] = (),
+    ) -> None:
+        super().__init__(message)
+        self.code = code
+        self.status = status
+        self.retry_after = retry_after
+        self.causes = causes
+
+    @classmethod
+    def of(cls, error: BaseException) -> "RequestError":
+        """What a caller may know of an exception."""
+        match error:
+            case RequestError():
+                return error
+            case Unauthenticated():
+                return cls("UNAUTHENTICATED", str(error), 401)
+            case Forbidden():
+                return cls("FORBIDDEN", str(error), 403)
+            case ProviderError():
+                return cls.of(error.as_refusal())
+            case Refusal():
+                return cls(error.code, error.message, 400, retry_after=error.retry_after)
+            case DatabaseDown():
+                message = "The database is unavailable. Try again, with the same idempotency key."
+                return cls("SERVICE_UNAVAILABLE", message, 503, retry_after=5)
+            case LoginUnavailable():
+                message = "The identity provider's keys cannot be fetched."
+                return cls("SERVICE_UNAVAILABLE", message, 503, retry_after=5)
+        log.error("request.failed", exc_info=error)
+        return cls("INTERNAL_SERVER_ERROR", "Something went wrong on our side.", 500)
+
+    def formatted(self, request_id: str) -> list[Formatted]:
+        extensions: Formatted = {"code": self.code, "requestId": request_id}
+        if self.retry_after:
+            extensions["retryAfterSeconds"] = self.retry_after
+        errors = [dict(cause.formatted) for cause in self.causes] or [{"message": str(self)}]
+        return [
+            {
+                **each,
+                "message": redact_text(str(each["message"])[:_MAX_MESSAGE]),
+                "extensions": extensions,
+            }
+            for each in errors
+        ]
+
+
+def bad_request(message: str, status: int = 400) -> RequestError:
+    return RequestError("BAD_REQUEST", message, status)
+
+
+def format_errors(errors: Sequence[GraphQLError], request_id: str) -> list[Formatted]:
+    """Errors of an operation that ran. One fault that spoils many fields is logged once."""
+    told: dict[int, RequestError] = {}
+    formatted = []
+    for error in errors:
+        cause = error.original_error or error
+        if id(cause) not in told:
+            told[id(cause)] = RequestError.of(cause)
+        [entry] = told[id(cause)].formatted(request_id)
+        if isinstance(cause, Refusal) and cause.field:
+            entry["extensions"]["field"] = cause.field
+        formatted.append({**error.formatted, **entry})
+    return formatted

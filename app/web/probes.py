@@ -1,0 +1,97 @@
+"""/healthz, /readyz and /metrics."""
+
+import os
+import time
+from collections.abc import Iterable
+from contextlib import suppress
+
+from prometheus_client import CONTENT_TYPE_LATEST, REGISTRY, generate_latest
+from prometheus_client.core import GaugeMetricFamily
+from prometheus_client.metrics_core import Metric
+from prometheus_client.multiprocess import MultiProcessCollector
+from prometheus_client.registry import Collector
+from starlette.requests import Request
+from starlette.responses import Response
+
+from app.access.caller import Forbidden
+from app.infra.database import DatabaseDown
+from app.infra.redis import RedisDown
+from app.orders.records import AGE_BANDS, open_by_age
+from app.providers.health import budget_of
+from app.services import Services
+from app.web.admission import Admission
+from app.web.requests import NO_STORE, json_response
+
+# A first catalogue is worth waiting for, but not if a provider keeps us waiting.
+_CATALOG_WAIT_SECONDS = 30
+
+
+class Probes:
+    def __init__(self, services: Services, admission: Admission, public_metrics: bool) -> None:
+        self._services = services
+        self._admission = admission
+        self._public_metrics = public_metrics
+        self._started = time.monotonic()
+
+    async def alive(self, request: Request) -> Response:
+        return json_response({"status": "ok"})
+
+    async def ready(self, request: Request) -> Response:
+        """Without Redis the gateway still works, so that is reported but is not unready."""
+        services, checks = self._services, {"database": "ok", "catalog": "ok"}
+        try:
+            young = time.monotonic() - self._started < _CATALOG_WAIT_SECONDS
+            if not await services.syncer.has_tried_all() and young:
+                checks["catalog"] = "syncing"
+            await services.catalog.refresh()
+        except DatabaseDown:
+            checks["database"] = "down"
+        is_ready = set(checks.values()) == {"ok"}
+        if services.redis:
+            checks["redis"] = "down"
+            with suppress(RedisDown):
+                await services.redis.ping()
+                checks["redis"] = "ok"
+        status = "ok" if is_ready else "unavailable"
+        return json_response({"status": status, **checks}, 200 if is_ready else 503)
+
+    async def metrics(self, request: Request) -> Response:
+        if not self._public_metrics:
+            caller = await self._admission.admit(request, request.headers.get("authorization"))
+            if caller.owner is not None:
+                raise Forbidden("Needs an API key.")
+        counted: Collector = REGISTRY
+        if "PROMETHEUS_MULTIPROC_DIR" in os.environ:
+            counted = MultiProcessCollector(None)  # type: ignore[no-untyped-call]
+        text = generate_latest(counted) + generate_latest(_Measured(await self._gauges()))
+        return Response(text, headers=NO_STORE, media_type=CONTENT_TYPE_LATEST)
+
+    async def _gauges(self) -> list[Metric]:
+        """Read from the shared stores at each scrape, so any worker gives the same figures."""
+        budget = GaugeMetricFamily(
+            "esim_provider_budget_remaining",
+            "Calls left in each published rate limit.",
+            labels=["provider", "bucket", "window_seconds"],
+        )
+        for provider in self._services.providers:
+            for left in await budget_of(provider):
+                labels = [provider.slug, left.bucket, f"{left.window_seconds:g}"]
+                budget.add_metric(labels, left.remaining)
+        waiting = GaugeMetricFamily(
+            "esim_open_orders",
+            "Unsettled orders and refunds that are at least this old.",
+            labels=["kind", "status", "min_age_seconds"],
+        )
+        with suppress(DatabaseDown):
+            for (kind, status), counts in (await open_by_age(self._services.db)).items():
+                for age, count in zip(AGE_BANDS, counts, strict=True):
+                    waiting.add_metric([kind, status, str(age)], count)
+        return [budget, waiting]
+
+
+class _Measured(Collector):
+    def __init__(self, metrics: Iterable[Metric]) -> None:
+        self._metrics = metrics
+
+    def collect(self) -> Iterable[Metric]:
+        return self._metrics

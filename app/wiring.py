@@ -1,0 +1,215 @@
+"""The one place where the parts are put together, opened and closed."""
+
+import asyncio
+from collections.abc import AsyncIterator, Callable
+from contextlib import AsyncExitStack, asynccontextmanager
+
+from app.access.audit import AuditLog
+from app.access.authenticator import Authenticator
+from app.access.keys import ApiKeys
+from app.access.login import Issuer, Login
+from app.access.tokens import Tokens
+from app.alerts.actions import Actions
+from app.alerts.rules import AlertRules
+from app.alerts.watch import Watch
+from app.catalog.catalog import Catalog
+from app.catalog.merchandising import Merchandising
+from app.catalog.pricing import Pricing
+from app.catalog.sync import CatalogSyncer
+from app.esims.installation import Installations
+from app.esims.inventory import Inventory
+from app.esims.suspension import Suspensions
+from app.esims.top_ups import TopUpPackages
+from app.events.journal import Journal
+from app.fleet.assignment import Assignments
+from app.fleet.batches import Batches
+from app.fleet.importer import Importer
+from app.fleet.runner import BatchRunner
+from app.housekeeping import Housekeeping
+from app.inbox.inbox import Inbox
+from app.infra.database import Database
+from app.infra.hub import Hub
+from app.infra.jobs import Jobs
+from app.infra.migrations import migrate
+from app.infra.redis import SharedRedis
+from app.infra.worker import Worker
+from app.metering.cutoff import Cutoff
+from app.metering.meter import Meter
+from app.metering.renewals import Renewals
+from app.orders.book import OrderBook
+from app.orders.checkout import Checkout
+from app.orders.fulfilment import Fulfilment
+from app.orders.matter import Patience
+from app.orders.refunds import RefundDesk
+from app.orders.repayment import Repayment
+from app.orders.review import ReviewDesk
+from app.orders.sourcing import Sourcing
+from app.orders.watching import Watcher
+from app.outbox.courier import Courier
+from app.outbox.endpoints import Endpoints
+from app.providers import esimdatastore, esimfly, esimtech, nxtl
+from app.providers.accounts import Accounts
+from app.providers.protocol import Provider
+from app.providers.registry import Providers
+from app.services import Services
+from app.settings import BadSetting, Settings, reveal
+from app.subscribers.directory import Directory
+from app.support.administration import Administration
+from app.support.desk import SupportDesk
+from app.support.erasure import Erasure
+from app.usage.fetcher import Fetcher
+from app.usage.reader import Freshness, UsageReader
+from app.usage.store import ReadingStore
+from app.usage.sweep import Sweep
+from app.wallets.adjustments import Adjustments
+from app.wallets.ledger import Ledger, stored_currency
+
+ADAPTERS: dict[str, Callable[..., Provider]] = {
+    adapter.slug: adapter
+    for adapter in (esimdatastore.Adapter, esimfly.Adapter, nxtl.Adapter, esimtech.Adapter)
+}
+
+
+def wire(settings: Settings) -> Services:
+    """Connects to nothing yet. A part that has jobs registers their handlers as it is made."""
+    db = Database(settings.database, settings.database_pool_size)
+    redis_url = reveal(settings.redis_url)
+    redis = SharedRedis(redis_url, settings.redis_prefix) if redis_url else None
+    hub, jobs = Hub(redis), Jobs()
+    journal = Journal(hub)
+    providers = Providers(
+        ADAPTERS[slug](account, redis) for slug, account in settings.providers if account.enabled
+    )
+    accounts = Accounts(providers, redis)
+
+    ledger = Ledger(settings.currency, journal, jobs)
+    directory = Directory(db, ledger)
+    keys, tokens = ApiKeys(db), Tokens(reveal(settings.token_secret))
+    login = None
+    if settings.oidc_issuer and settings.oidc_audience:
+        issuer = Issuer(settings.oidc_issuer, settings.oidc_audience, str(settings.oidc_jwks_url))
+        login = Login(issuer, db, directory)
+
+    pricing = Pricing(settings.currency, settings.exchange_rates, settings.markup_percent)
+    catalog = Catalog(db, providers, pricing, settings.regions)
+    syncer = CatalogSyncer(db, providers, catalog, jobs, settings.catalog_sync_seconds)
+
+    inventory = Inventory(db, providers, journal)
+    installations = Installations(db, providers, inventory, jobs)
+    suspensions = Suspensions(db, inventory, jobs, hub)
+    top_ups = TopUpPackages(db, catalog, inventory)
+    readings = ReadingStore(db, redis, inventory, journal)
+    fetcher = Fetcher(db, redis, providers, readings)
+    freshness = Freshness(
+        settings.usage_fresh_seconds, settings.usage_floor_seconds, settings.usage_deadline_seconds
+    )
+    usage = UsageReader(db, readings, fetcher, jobs, freshness)
+
+    book = OrderBook(ledger, journal, jobs)
+    patience = Patience(
+        settings.order_give_up_seconds,
+        settings.order_review_seconds,
+        settings.refund_review_seconds,
+    )
+    fulfilment = Fulfilment(db, providers, book, syncer, inventory, installations, jobs, patience)
+    repayment = Repayment(db, providers, book, inventory, fetcher, journal, jobs, patience)
+    checkout = Checkout(
+        db, book, catalog, inventory, top_ups, Sourcing(catalog, providers, accounts)
+    )
+    meter = Meter(db, providers, catalog, inventory, ledger, jobs, settings.metering_seconds)
+
+    support, audit = SupportDesk(db, inventory), AuditLog(db)
+    watch = Watch(db, accounts, journal, jobs, settings.alert_seconds)
+    courier = Courier(db, jobs, settings.webhook_allow_private, settings.webhook_retry_seconds)
+
+    # These only run jobs, so nothing but their registration keeps them.
+    Cutoff(db, providers, suspensions, jobs)
+    Sweep(db, providers, fetcher, jobs, settings.usage_refresh_seconds, freshness.fresh_seconds)
+    Actions(db, inventory, suspensions, top_ups, checkout, audit, jobs)
+    BatchRunner(db, checkout, suspensions, support, jobs)
+    Housekeeping(jobs, settings.retention_days)
+
+    return Services(
+        db=db,
+        redis=redis,
+        hub=hub,
+        jobs=jobs,
+        providers=providers,
+        accounts=accounts,
+        authenticator=Authenticator(db, reveal(settings.admin_key), keys, tokens, login),
+        keys=keys,
+        tokens=tokens,
+        audit=audit,
+        directory=directory,
+        adjustments=Adjustments(db, ledger),
+        public_catalog=settings.public_catalog,
+        catalog=catalog,
+        syncer=syncer,
+        merchandising=Merchandising(db, providers, catalog),
+        inventory=inventory,
+        installations=installations,
+        suspensions=suspensions,
+        top_ups=top_ups,
+        readings=readings,
+        fetcher=fetcher,
+        usage=usage,
+        checkout=checkout,
+        refunds=RefundDesk(db, inventory, repayment, jobs),
+        review=ReviewDesk(db, providers, fulfilment, repayment, jobs),
+        watcher=Watcher(db, hub),
+        renewals=Renewals(db, inventory, fetcher, ledger, jobs, settings.renewal_check_seconds),
+        inbox=Inbox(db, providers, inventory, usage, meter, jobs),
+        support=support,
+        administration=Administration(db, providers, accounts),
+        erasure=Erasure(db),
+        importer=Importer(
+            db, providers, catalog, syncer, inventory, readings, jobs, settings.fleet_sync_seconds
+        ),
+        assignments=Assignments(db, inventory, directory, audit),
+        batches=Batches(db, catalog, providers, accounts, jobs),
+        alert_rules=AlertRules(db, providers, watch, settings.currency),
+        endpoints=Endpoints(db, courier),
+    )
+
+
+@asynccontextmanager
+async def closing(services: Services) -> AsyncIterator[Services]:
+    async with AsyncExitStack() as stack:
+        for part in (
+            services.db,
+            services.redis,
+            services.providers,
+            services.accounts,
+            services.installations,
+            services.top_ups,
+            services.fetcher,
+        ):
+            if part is not None:
+                stack.push_async_callback(part.close)
+        yield services
+
+
+@asynccontextmanager
+async def open_stores(services: Services) -> AsyncIterator[Services]:
+    """Migrate the database and load the catalogue."""
+    async with closing(services):
+        await migrate(services.db)
+        stored = await stored_currency(services.db)
+        if stored not in (None, services.catalog.pricing.currency):
+            raise BadSetting(f"ESIM_CURRENCY: this database holds wallets in {stored}")
+        await services.catalog.refresh()
+        yield services
+
+
+@asynccontextmanager
+async def run_in_background(services: Services) -> AsyncIterator[None]:
+    worker = Worker(services.db, services.jobs)
+    await worker.start()
+    loops = [asyncio.create_task(each()) for each in (services.hub.relay, services.catalog.watch)]
+    try:
+        yield
+    finally:
+        await worker.stop()
+        for loop in loops:
+            loop.cancel()
+        await asyncio.gather(*loops, return_exceptions=True)
