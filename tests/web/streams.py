@@ -1,0 +1,115 @@
+"""Subscription clients for both transports."""
+
+import asyncio
+import json
+from contextlib import asynccontextmanager
+
+import pytest
+from websockets.asyncio.client import connect
+from websockets.exceptions import ConnectionClosed
+
+PROTOCOL = "graphql-transport-ws"
+MULTIPART = 'multipart/mixed;subscriptionSpec="1.0", application/json'
+WALLET = "subscription { walletUpdated { balance { amount } } }"
+
+
+class Events:
+    async def until(self, wanted):
+        """Skips events until the root field's value will do."""
+        while not wanted(value := await self.next()):
+            pass
+        return value
+
+    async def next(self):
+        result = await self.result()
+        assert "errors" not in result, result
+        [value] = result["data"].values()
+        return value
+
+
+class Socket(Events):
+    def __init__(self, connection):
+        self.connection = connection
+
+    async def send(self, type, **rest):
+        await self.connection.send(json.dumps({"type": type, **rest}))
+
+    async def receive(self):
+        return json.loads(await asyncio.wait_for(self.connection.recv(), 30))
+
+    async def subscribe(self, query, id="1", **variables):
+        await self.send("subscribe", id=id, payload={"query": query, "variables": variables})
+
+    async def result(self):
+        message = await self.receive()
+        return {"errors": message["payload"]} if message["type"] == "error" else message["payload"]
+
+    async def close_code(self):
+        with pytest.raises(ConnectionClosed) as closed:  # noqa: PT012
+            while True:
+                await self.receive()
+        return closed.value.rcvd and closed.value.rcvd.code
+
+
+@asynccontextmanager
+async def bare_socket(client, subprotocols=(PROTOCOL,), **options):
+    url = f"{client.url.replace('http', 'ws')}/graphql"
+    async with connect(url, subprotocols=subprotocols, proxy=None, **options) as connection:
+        yield Socket(connection)
+
+
+@asynccontextmanager
+async def socket_of(client, **options):
+    async with bare_socket(client, **options) as socket:
+        await socket.send("connection_init", payload=client.headers)
+        assert await socket.receive() == {"type": "connection_ack"}
+        yield socket
+
+
+@asynccontextmanager
+async def over_websocket(client, query, **variables):
+    async with socket_of(client) as socket:
+        await socket.subscribe(query, **variables)
+        yield socket
+
+
+class Parts(Events):
+    def __init__(self, response):
+        self.response = response
+        self._chunks = response.aiter_bytes()
+        self._buffer = b""
+
+    async def part(self):
+        """None after the last. Like Apollo, shows a part only once its boundary has come."""
+        while True:
+            part, boundary, rest = self._buffer.partition(b"\r\n--graphql")
+            if boundary:
+                self._buffer = rest
+                if part:
+                    head, _, body = part.partition(b"\r\n\r\n")
+                    assert head.strip().lower() == b"content-type: application/json"
+                    return json.loads(body)
+            elif chunk := await asyncio.wait_for(anext(self._chunks, None), 30):
+                self._buffer += chunk
+            else:
+                assert self._buffer == b"--\r\n"
+                return None
+
+    async def result(self):
+        while (part := await self.part()) == {}:
+            pass
+        return part and (part["payload"] or {"errors": part["errors"]})
+
+
+@asynccontextmanager
+async def over_multipart(client, query, **variables):
+    async with client.http.stream(
+        "POST",
+        f"{client.url}/graphql",
+        json={"query": query, "variables": variables},
+        headers=client.headers | {"Accept": MULTIPART},
+    ) as response:
+        yield Parts(response)
+
+
+both_transports = pytest.mark.parametrize("follow", [over_websocket, over_multipart])
