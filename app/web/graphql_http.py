@@ -57,13 +57,14 @@ class GraphQLOverHttp:
         task = self._engine.prepare(params, caller, request_id(request))
         operation = task.operation
         request.scope["summary"] = {"actor": caller.actor, "field": operation.first_field}
+        # By GET too, which is how Apollo's useGETForHashedQueries sends a subscription.
+        if operation.type is OperationType.SUBSCRIPTION and can_stream:
+            events = self._engine.stream(task, authorization)
+            return MultipartResponse(events, self._admission.long_connection(caller, request))
         if operation.type is not OperationType.QUERY and not posted:
             raise RequestError("METHOD_NOT_ALLOWED", "Only queries may be sent by GET.", 405)
         if operation.type is OperationType.SUBSCRIPTION:
-            if not can_stream:
-                raise bad_request(f"Subscribe over a WebSocket, or accept {_MULTIPART}.", 406)
-            events = self._engine.stream(task, authorization)
-            return MultipartResponse(events, self._admission.long_connection(caller, request))
+            raise bad_request(f"Subscribe over a WebSocket, or accept {_MULTIPART}.", 406)
         if self._cache.serves(task):
             return await self._cache.respond(request, task, media_type, self._engine.execute)
         return json_response(await self._engine.execute(task), media_type=media_type)
