@@ -1,6 +1,32 @@
 """The settings that every provider has."""
 
-from pydantic import BaseModel, ConfigDict, Field, HttpUrl
+from typing import Annotated, Any
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    HttpUrl,
+    SecretStr,
+)
+
+
+def _stripped(value: Any) -> Any:
+    text = value.get_secret_value() if isinstance(value, SecretStr) else value
+    return (text.strip() or None) if isinstance(text, str) else value
+
+
+def _fits_a_header(secret: SecretStr | None) -> SecretStr | None:
+    text = secret.get_secret_value() if secret else ""
+    if not (text.isascii() and text.isprintable()):
+        raise ValueError("must be printable ASCII")
+    return secret
+
+
+BlankIsUnset = BeforeValidator(_stripped)
+Credential = Annotated[SecretStr | None, BlankIsUnset, AfterValidator(_fits_a_header)]
 
 
 class ProviderSettings(BaseModel):

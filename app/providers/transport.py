@@ -4,6 +4,7 @@ import asyncio
 import json
 import math
 import ssl
+from collections.abc import Generator
 from dataclasses import dataclass, field
 from decimal import Decimal
 from email.utils import parsedate_to_datetime
@@ -13,6 +14,7 @@ from typing import Any
 import aiohttp
 import httpx
 from httpx_aiohttp import AiohttpTransport
+from pydantic import SecretStr
 
 from app.core import clock
 from app.core.sizes import MB
@@ -42,6 +44,17 @@ class Reply:
             except (ValueError, OverflowError):
                 return None
         return max(seconds, 0) if math.isfinite(seconds) else None
+
+
+class KeyInHeader(httpx.Auth):
+    def __init__(self, header: str, key: SecretStr | None) -> None:
+        self._header = header
+        self._key = key
+
+    def auth_flow(self, request: httpx.Request) -> Generator[httpx.Request, httpx.Response, None]:
+        if self._key:
+            request.headers[self._header] = self._key.get_secret_value()
+        yield request
 
 
 def _fraction(text: str) -> Decimal | None:

@@ -7,15 +7,27 @@ from decimal import Decimal
 from typing import Annotated, Any, TypeVar
 
 import structlog
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+)
 
 from app.core.clock import as_utc
+from app.core.iccid import is_iccid
 from app.core.money import is_sane
 from app.core.sizes import MAX_BYTES
 from app.core.text import storable
 from app.providers.errors import Garbled
 
 log = structlog.get_logger()
+
+T = TypeVar("T")
 
 
 def _sane(amount: Decimal) -> Decimal:
@@ -24,11 +36,36 @@ def _sane(amount: Decimal) -> Decimal:
     return amount
 
 
+def _not_a_flag(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("not a number")
+    return value
+
+
+def _iccid(text: str) -> str:
+    if not is_iccid(text):
+        raise ValueError("not an ICCID")
+    return text
+
+
+def _or_none(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+    try:
+        return validate(value)
+    except (ValueError, ArithmeticError):
+        return None
+
+
 Text = Annotated[str, AfterValidator(lambda text: storable(text).strip())]
+Iccid = Annotated[Text, AfterValidator(_iccid)]
 Utc = Annotated[datetime, AfterValidator(as_utc)]
 Amount = Annotated[Decimal, AfterValidator(_sane)]
-Bytes = Annotated[int, Field(ge=0, le=MAX_BYTES)]
-Count = Annotated[int, Field(ge=0, lt=2**31)]  # fits GraphQL's Int
+Quantity = Annotated[Decimal, Field(ge=0), AfterValidator(_sane)]
+# These are cheap to refuse: `load_json` lets no huge exponent through, nor pydantic one in text.
+Whole = Annotated[int, Field(ge=0, lt=2**63), BeforeValidator(_not_a_flag)]
+Bytes = Annotated[Whole, Field(le=MAX_BYTES)]
+Count = Annotated[Whole, Field(le=2**31 - 1)]  # fits GraphQL's Int
+# A detail that is not worth losing the reply for: where it cannot be read, it is None.
+Maybe = Annotated[T | None, WrapValidator(_or_none)]
 
 
 class Wire(BaseModel):
@@ -44,7 +81,6 @@ class Arguments(BaseModel):
 
 
 W = TypeVar("W", bound=Wire)
-T = TypeVar("T")
 
 
 @contextmanager

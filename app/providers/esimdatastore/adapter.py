@@ -1,10 +1,7 @@
 """eSIM Data Store as a `Provider` that also tops up and refunds."""
 
-from collections.abc import Generator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from types import MappingProxyType
-
-import httpx
-from pydantic import SecretStr
 
 from app.core.money import Money
 from app.infra.redis import SharedRedis
@@ -18,20 +15,11 @@ from app.providers.esimdatastore.refunds import POLICY, Refunding
 from app.providers.esimdatastore.settings import Settings
 from app.providers.fanout import read_each
 from app.providers.http import ProviderHttp
+from app.providers.transport import KeyInHeader
 from app.providers.values import Capability, EsimRef, Offer, Page, Profile, Reading, Sale
 from app.providers.wire import as_list, parse, parse_each, reading
 
 _PAGE_SIZE = 100  # the most that the provider allows
-
-
-class _KeyAuth(httpx.Auth):
-    def __init__(self, key: SecretStr | None) -> None:
-        self._key = key
-
-    def auth_flow(self, request: httpx.Request) -> Generator[httpx.Request, httpx.Response, None]:
-        if self._key:
-            request.headers["X-API-Key"] = self._key.get_secret_value()
-        yield request
 
 
 class Adapter:
@@ -48,7 +36,7 @@ class Adapter:
             self.slug,
             settings,
             redis,
-            auth=_KeyAuth(settings.api_key),
+            auth=KeyInHeader("X-API-Key", settings.api_key),
             limits=api.LIMITS,
             check=check,
         )

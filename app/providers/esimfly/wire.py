@@ -1,47 +1,15 @@
-"""The shapes of replies. Key casing and data units change from one endpoint to the next.
-
-A `Maybe` field is a detail: where it cannot be read it is None, and the rest still counts.
-"""
+"""The shapes of replies. Key casing and data units change from one endpoint to the next."""
 
 from datetime import date
-from decimal import Decimal
 from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import (
-    AfterValidator,
-    AliasChoices,
-    AliasPath,
-    BeforeValidator,
-    Field,
-    ValidatorFunctionWrapHandler,
-    WrapValidator,
-)
+from pydantic import AfterValidator, AliasChoices, AliasPath, Field
 
-from app.core.money import is_sane
 from app.providers.transport import Reply
-from app.providers.wire import Amount, Count, Text, Utc, Wire, parse
+from app.providers.wire import Amount, Count, Maybe, Quantity, Text, Utc, Wire, parse
 
-T = TypeVar("T")
 W = TypeVar("W", bound=Wire)
 
-
-def _or_none(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
-    try:
-        return validate(value)
-    except (ValueError, ArithmeticError):
-        return None
-
-
-def _cheap_to_convert(value: Any) -> Any:
-    """Pydantic would work out every digit of `1e999999999` before checking its range."""
-    if isinstance(value, Decimal) and not is_sane(value):
-        raise ValueError("out of range")
-    return value
-
-
-Maybe = Annotated[T | None, WrapValidator(_or_none)]
-Whole = Annotated[Count, BeforeValidator(_cheap_to_convert)]
-Figure = Annotated[Amount, Field(ge=0)]
 Name = Annotated[Text, Field(min_length=1, max_length=255)]
 StatusWord = Annotated[Name, AfterValidator(str.upper)]
 Currency = Annotated[str, Field(pattern=r"^[A-Za-z]{3}$"), AfterValidator(str.upper)]
@@ -54,7 +22,7 @@ def payload(shape: type[W], reply: Reply, key: str = "data") -> W:
 
 class Listing(Wire):
     entries: list[Any] = Field(validation_alias=AliasChoices("packages", "esims", "orders"))
-    pages: Whole = Field(
+    pages: Count = Field(
         validation_alias=AliasChoices(
             AliasPath("pagination", "total_pages"), AliasPath("pagination", "totalPages")
         )
@@ -67,8 +35,8 @@ class Balance(Wire):
 
 
 class Features(Wire):
-    voice_minutes: Maybe[Whole | Literal["unlimited"]] = None
-    sms_count: Maybe[Whole | Literal["unlimited"]] = None
+    voice_minutes: Maybe[Count | Literal["unlimited"]] = None
+    sms_count: Maybe[Count | Literal["unlimited"]] = None
     is_rechargeable: Maybe[bool] = None
 
 
@@ -93,10 +61,10 @@ class Package(Wire):
     name: Name
     region: Maybe[Name] = None
     type: Maybe[StatusWord] = None
-    data_amount_gb: Maybe[Figure] = None
+    data_amount_gb: Maybe[Quantity] = None
     is_unlimited: bool = False
-    validity_days: Maybe[Whole] = None
-    cost: Figure | None = None
+    validity_days: Maybe[Count] = None
+    cost: Quantity | None = None
     currency: Currency
     features: Maybe[Features] = None
     countries: Maybe[list[Text]] = None
@@ -119,8 +87,8 @@ class Receipt(Wire):
 
     reference: Name = Field(alias="orderReference")
     status: Maybe[StatusWord] = None
-    amount: Maybe[Figure] = None
-    final_price: Maybe[Figure] = None
+    amount: Maybe[Quantity] = None
+    final_price: Maybe[Quantity] = None
     currency: Maybe[Currency] = None
     esims: Maybe[list[Issued]] = None
 
@@ -129,8 +97,8 @@ class Order(Wire):
     """A lookup, which holds very little while the order is running."""
 
     status: Maybe[StatusWord] = None
-    amount: Maybe[Figure] = None
-    final_price: Maybe[Figure] = Field(None, alias="finalPrice")
+    amount: Maybe[Quantity] = None
+    final_price: Maybe[Quantity] = Field(None, alias="finalPrice")
     esim: Issued | None = None
     details: Any = None  # only while a top-up is running
 
@@ -139,7 +107,7 @@ class ListedOrder(Wire):
     order_reference: Name
     package_name: Maybe[Name] = None
     package_code: Maybe[Name] = None
-    amount: Maybe[Figure] = None
+    amount: Maybe[Quantity] = None
     currency: Maybe[Currency] = None
     status: Maybe[StatusWord] = None
     created_at: Maybe[Utc] = None
@@ -147,8 +115,8 @@ class ListedOrder(Wire):
 
 
 class Data(Wire):
-    total_mb: Maybe[Figure] = None
-    used_mb: Maybe[Figure] = None
+    total_mb: Maybe[Quantity] = None
+    used_mb: Maybe[Quantity] = None
     is_unlimited: bool
 
 
@@ -193,7 +161,7 @@ class CancelResult(Wire):
 class Cancelled(Wire):
     cancel_results: list[CancelResult]
     balance_credited: Maybe[bool] = None
-    refunded_amount: Maybe[Figure] = None
+    refunded_amount: Maybe[Quantity] = None
     currency: Maybe[Currency] = None
 
 
@@ -222,12 +190,12 @@ class Live(Wire):
 
 class Day(Wire):
     day: date = Field(alias="date")
-    data_mb: Maybe[Figure] = None
+    data_mb: Maybe[Quantity] = None
 
 
 class CountryTotal(Wire):
     country: Maybe[Name] = None
-    data_mb: Maybe[Figure] = None
+    data_mb: Maybe[Quantity] = None
 
 
 class Report(Wire):

@@ -20,12 +20,13 @@ from app.providers.errors import Garbled, ProviderError, Reason, Rejected
 from app.providers.http import ProviderHttp
 from app.providers.nxtl import admin, endpoints, translate, webhooks, wire
 from app.providers.nxtl.errors import AlreadyTerminated, check
-from app.providers.nxtl.headers import KeyAuth, idempotency_headers
+from app.providers.nxtl.headers import idempotency_headers
 from app.providers.nxtl.ledger import Ledger
 from app.providers.nxtl.orders import Issue
 from app.providers.nxtl.readings import read_esims
 from app.providers.nxtl.settings import Settings
 from app.providers.protocol import NamedOperation, Registration
+from app.providers.transport import KeyInHeader
 from app.providers.values import (
     Capability,
     Charge,
@@ -58,7 +59,7 @@ class Adapter:
             self.slug,
             settings,
             redis,
-            auth=KeyAuth(settings.api_key),
+            auth=KeyInHeader("X-NXTL-Key", settings.api_key),
             limits={"all": [Limit(settings.calls_per_minute, 60)], endpoints.PUBLIC: []},
             check=check,
         )

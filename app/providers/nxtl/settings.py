@@ -1,20 +1,20 @@
 """What an operator configures for NXTL."""
 
-from typing import Any, Self
+from typing import Annotated, Self
 
-from pydantic import Field, HttpUrl, SecretStr, field_validator, model_validator
+from pydantic import Field, HttpUrl, SecretStr, model_validator
 
-from app.providers.settings import ProviderSettings
+from app.providers.settings import BlankIsUnset, Credential, ProviderSettings
 
 
 class Settings(ProviderSettings):
     base_url: HttpUrl = HttpUrl("https://nxtlsim.com/api/v1")
-    api_key: SecretStr | None = None
-    webhook_secret: SecretStr | None = None
-    previous_webhook_secret: SecretStr | None = None
+    api_key: Credential = None
+    webhook_secret: Credential = None
+    previous_webhook_secret: Credential = None
     calls_per_minute: int = Field(default=60, ge=1, le=100_000)
     poll_seconds: float = Field(default=2, gt=0, le=600)
-    pricing_url: HttpUrl | None = None
+    pricing_url: Annotated[HttpUrl | None, BlankIsUnset] = None
 
     @property
     def enabled(self) -> bool:
@@ -29,23 +29,6 @@ class Settings(ProviderSettings):
         """Follows `base_url` unless set, so that a gateway pointed at a simulator stays there."""
         site = str(self.base_url).rstrip("/").removesuffix("/api/v1")
         return str(self.pricing_url or f"{site}/ai/pricing.json")
-
-    @field_validator(
-        "api_key", "webhook_secret", "previous_webhook_secret", "pricing_url", mode="before"
-    )
-    @classmethod
-    def _blank_is_unset(cls, value: Any) -> Any:
-        if isinstance(value, SecretStr):
-            value = value.get_secret_value()
-        return (value.strip() or None) if isinstance(value, str) else value
-
-    @field_validator("api_key")
-    @classmethod
-    def _fits_a_header(cls, key: SecretStr | None) -> SecretStr | None:
-        text = key.get_secret_value() if key else ""
-        if not (text.isascii() and text.isprintable()):
-            raise ValueError("must be printable ASCII")
-        return key
 
     @model_validator(mode="after")
     def _credentials_are_whole(self) -> Self:

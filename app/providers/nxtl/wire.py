@@ -1,53 +1,17 @@
 """NXTL's replies. Few of their fields are promised, so one that cannot be read counts as absent."""
 
-from decimal import Decimal
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any
 
-from pydantic import (
-    AfterValidator,
-    AliasChoices,
-    BeforeValidator,
-    Field,
-    ValidatorFunctionWrapHandler,
-    WrapValidator,
-    model_validator,
-)
+from pydantic import AfterValidator, AliasChoices, Field, model_validator
 
-from app.core.iccid import is_iccid, normalize_iccid
-from app.core.money import is_sane
-from app.providers.wire import Amount, Bytes, Text, Utc, Wire
-
-T = TypeVar("T")
+from app.core.iccid import normalize_iccid
+from app.providers.wire import Amount, Bytes, Iccid, Maybe, Quantity, Text, Utc, Whole, Wire
 
 TIME_FORMAT = "%Y-%m-%d %H:%M:%S"
 
-
-def _or_none(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
-    try:
-        return validate(value)
-    except (ValueError, ArithmeticError):
-        return None
-
-
-def _plain_number(value: Any) -> Any:
-    """Turning `1e999999999` into an integer would take minutes."""
-    if isinstance(value, bool) or (isinstance(value, Decimal) and not is_sane(value)):
-        raise ValueError("not a whole number")
-    return value
-
-
-def _iccid(text: str) -> str:
-    if not is_iccid(text):
-        raise ValueError("not an ICCID")
-    return normalize_iccid(text)
-
-
-Maybe = Annotated[T | None, WrapValidator(_or_none)]
-Whole = Annotated[int, Field(ge=0, lt=2**63), BeforeValidator(_plain_number)]
-Size = Annotated[Bytes, BeforeValidator(_plain_number)]
 Label = Annotated[Text, Field(min_length=1, max_length=200)]
 Keyword = Annotated[Label, AfterValidator(str.lower)]
-Iccid = Annotated[str, AfterValidator(_iccid)]
+Handle = Annotated[Iccid, AfterValidator(normalize_iccid)]
 JobId = Annotated[str, Field(pattern=r"^[0-9A-Za-z_-]{1,64}$")]
 
 
@@ -68,7 +32,7 @@ class Balance(Record):
     # Two names for the whole pool. The reply's other amounts are parts of it.
     available_usd: Maybe[Amount] = None
     customer_total_usd: Maybe[Amount] = None
-    b2b_issue_fee_usd: Maybe[Annotated[Amount, Field(ge=0)]] = None
+    b2b_issue_fee_usd: Maybe[Quantity] = None
 
 
 class Pricing(Wire):
@@ -80,7 +44,7 @@ class PricedCountry(Wire):
 
 
 class Esim(Record):
-    iccid: Maybe[Iccid] = None
+    iccid: Maybe[Handle] = None
     tier: Maybe[Label] = None
     status: Maybe[Keyword] = None
     client_reference: Maybe[Label] = None
@@ -88,7 +52,7 @@ class Esim(Record):
 
 
 class ListedEsim(Esim):
-    iccid: Iccid
+    iccid: Handle
 
 
 class EsimPage(Wire):
@@ -124,11 +88,11 @@ class Usage(Wire):
     """What a CDR and a `usage.recorded` event have in common."""
 
     ledger_id: Maybe[Whole] = None
-    iccid: Maybe[Iccid] = None
+    iccid: Maybe[Handle] = None
     currency: Maybe[Keyword] = None
     amount_usd: Maybe[Amount] = None
     amount_eur: Maybe[Amount] = None
-    bytes: Maybe[Size] = None
+    bytes: Maybe[Bytes] = None
     country: Maybe[Label] = None  # a name
 
 
