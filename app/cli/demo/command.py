@@ -84,8 +84,7 @@ async def _gateway(url: str, folder: str, assets: str | None) -> AsyncIterator[u
             say(f"Subscriber token  {samples.traveller.token}")
             say(f"Sandbox control   {sandbox.url}/control")
             say("The providers are simulated, and nothing is kept. Ctrl-C stops the demo.")
-            options = uvicorn_options(settings) | {"timeout_graceful_shutdown": 1}
-            yield _Server(uvicorn.Config(app, lifespan="off", **options))
+            yield _Server(uvicorn.Config(app, lifespan="off", **uvicorn_options(settings)))
 
 
 class _Server(uvicorn.Server):
@@ -93,6 +92,12 @@ class _Server(uvicorn.Server):
     def capture_signals(self) -> Iterator[None]:
         """Uvicorn's own would raise the signal again, and so cut the cleaning up short."""
         yield
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        """Hangs up first: a subscription never finishes, and nothing here is worth waiting for."""
+        for connection in list(self.server_state.connections):
+            connection.transport.close()
+        await super().shutdown(sockets)
 
 
 def _address(listener: socket.socket) -> str:
