@@ -6,6 +6,7 @@ the same lease and token, but would cost a round trip for each key of a batch.
 
 import asyncio
 import secrets
+from collections import defaultdict
 from collections.abc import AsyncIterator, Awaitable, Callable, Hashable, Mapping, Sequence
 from contextlib import asynccontextmanager, suppress
 from typing import Generic, TypeVar
@@ -20,6 +21,7 @@ K = TypeVar("K", bound=Hashable)
 V = TypeVar("V")
 
 CLAIM_SECONDS = 3.0
+CLAIM_POLL_SECONDS = 0.05
 
 _CLAIM = """
 local won = {}
@@ -42,6 +44,9 @@ class Flights(Generic[K, V]):
     def __init__(self) -> None:
         self._in_flight: dict[K, asyncio.Task[Mapping[K, V]]] = {}
 
+    def __contains__(self, key: K) -> bool:
+        return key in self._in_flight
+
     def join(
         self, keys: Sequence[K], fetch: Callable[[list[K]], Awaitable[Mapping[K, V]]]
     ) -> dict[K, asyncio.Task[Mapping[K, V]]]:
@@ -60,7 +65,9 @@ class Flights(Generic[K, V]):
             self._in_flight |= dict.fromkeys(new, task)
         return {key: self._in_flight[key] for key in keys}
 
-    async def one(self, key: K, fetch: Callable[[], Awaitable[V]], seconds: float) -> V:
+    async def one(
+        self, key: K, fetch: Callable[[], Awaitable[V]], seconds: float | None = None
+    ) -> V:
         """Raises TimeoutError after `seconds`, and leaves the fetch running."""
 
         async def keyed(_: list[K]) -> Mapping[K, V]:
@@ -85,6 +92,18 @@ class Claims:
     def __init__(self, name: str, redis: SharedRedis | None) -> None:
         self._name = name
         self._redis = redis
+        self._queues = defaultdict[str, asyncio.Lock](asyncio.Lock)
+
+    @asynccontextmanager
+    async def turn(self, name: str) -> AsyncIterator[None]:
+        """Wait until nobody in any worker holds the name, which is one of a fixed few."""
+        async with self._queues[name]:
+            while True:
+                async with self.claim([name]) as won:
+                    if won:
+                        yield
+                        return
+                await asyncio.sleep(CLAIM_POLL_SECONDS)
 
     @asynccontextmanager
     async def claim(self, names: Sequence[str]) -> AsyncIterator[set[str]]:

@@ -105,8 +105,7 @@ class ProviderHttp:
     async def _call_once(self, endpoint: Endpoint, request: httpx.Request, terms: Terms) -> Reply:
         try:
             self.breaker.check()
-            await self._spend(endpoint, terms)
-            async with self._slot(terms):
+            async with self._clearance(endpoint, terms):
                 self.breaker.admit()
                 if endpoint.write and terms.before_write:
                     leave_by = await terms.before_write()
@@ -117,9 +116,17 @@ class ProviderHttp:
             PROVIDER_ERRORS.labels(self._slug, type(error).__name__).inc()
             raise
 
-    async def _spend(self, endpoint: Endpoint, terms: Terms) -> None:
+    @asynccontextmanager
+    async def _clearance(self, endpoint: Endpoint, terms: Terms) -> AsyncIterator[None]:
+        """Budget is spent with a slot in hand: a call that queued after being counted could
+        waste it, or reach the provider in a later window than its own."""
         give_up = time.monotonic() + terms.patience
-        while wait := await self.budgets[endpoint.bucket].take(terms.lane):
+        while True:
+            async with self._slot(terms):
+                self.breaker.check()
+                if not (wait := await self.budgets[endpoint.bucket].take(terms.lane)):
+                    yield
+                    return
             if time.monotonic() + wait > give_up:
                 raise OverBudget(f"no {endpoint.bucket!r} budget left", retry_after=wait)
             await asyncio.sleep(wait)

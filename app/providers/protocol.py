@@ -74,6 +74,14 @@ class Provider(Protocol):
 
 
 @runtime_checkable
+class ReadsWholeAccount(Protocol):
+    """No capability, but a habit: a read of many eSIMs may bring all the others along."""
+
+    @property
+    def read_singly_up_to(self) -> int: ...
+
+
+@runtime_checkable
 class TopsUp(Protocol):
     @property
     def top_up(self) -> Operation[TopUp, Delivery]: ...

@@ -112,6 +112,9 @@ async def exchange(
 
 
 async def _read_capped(response: httpx.Response) -> bytes:
+    # One layer unpacks a chunk to the size of the cap at most. Each further one multiplies that.
+    if "," in response.headers.get("content-encoding", ""):
+        raise Garbled("reply compressed more than once")
     content = bytearray()
     async for chunk in response.aiter_bytes():
         content += chunk

@@ -1,9 +1,9 @@
 """Finding an eSIM. Orders name one by ICCID, while every eSIM call wants its UUID."""
 
-import asyncio
 from typing import Any
 
 from app.core.iccid import normalize_iccid
+from app.infra.flights import Flights
 from app.providers.calls import Lane, current_terms
 from app.providers.errors import Garbled
 from app.providers.esimdatastore import endpoints, translate, wire
@@ -18,7 +18,7 @@ class Esims:
     def __init__(self, http: ProviderHttp) -> None:
         self._http = http
         # One per lane, so that an order never waits behind a read that is queueing for budget.
-        self._fetches: dict[Lane, asyncio.Task[list[Any]]] = {}
+        self._fetches = Flights[Lane, list[Any]]()
 
     async def listed(self) -> list[Profile]:
         return parse_each(wire.ListedEsim, await self._entries(), translate.listed_profile)
@@ -39,18 +39,10 @@ class Esims:
         return translate.profile(esim)
 
     async def _entries(self) -> list[Any]:
-        lane = current_terms().lane
-        if lane not in self._fetches:
-            fetch = self._fetches[lane] = asyncio.create_task(self._fetch(lane))
-            # Marks a failure as seen, in case every caller has given up by then.
-            fetch.add_done_callback(lambda done: done.cancelled() or done.exception())
-        return await asyncio.shield(self._fetches[lane])
+        return await self._fetches.one(current_terms().lane, self._fetch)
 
-    async def _fetch(self, lane: Lane) -> list[Any]:
-        try:
-            return as_list((await self._http.call(endpoints.ESIMS)).body, "eSIM list")
-        finally:
-            del self._fetches[lane]
+    async def _fetch(self) -> list[Any]:
+        return as_list((await self._http.call(endpoints.ESIMS)).body, "eSIM list")
 
 
 def _pick(entries: list[Any], iccid: str) -> EsimRef | None:

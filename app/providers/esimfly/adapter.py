@@ -12,7 +12,7 @@ from app.providers.diagnostics import LiveStatus, NetworkEvent, UsageHistory
 from app.providers.errors import Garbled, ProviderError, Reason, Rejected
 from app.providers.esimfly import catalog, diagnostics, endpoints, translate, webhooks, wire
 from app.providers.esimfly.errors import check
-from app.providers.esimfly.fleet import Fleet
+from app.providers.esimfly.fleet import FEW, Fleet
 from app.providers.esimfly.orders import Purchasing, ToppingUp
 from app.providers.esimfly.paging import cursor_after, every_page, fetch_page, page_at
 from app.providers.esimfly.refunds import Refunding
@@ -40,6 +40,7 @@ class Adapter:
     slug = "esimfly"
     name = "eSIMfly"
     refund_policy = RefundPolicy(top_ups=False, used=False)
+    read_singly_up_to = FEW
 
     def __init__(self, settings: Settings, redis: SharedRedis | None) -> None:
         self.http = ProviderHttp(

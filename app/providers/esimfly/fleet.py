@@ -28,14 +28,8 @@ class Fleet:
         return await self._page(page_at(cursor))
 
     async def describe(self, iccid: str) -> Profile:
-        handle = normalize_iccid(iccid)
-        listing = await fetch_page(self._http, endpoints.ESIMS, 1, search=handle)
-        # The search also matches longer ICCIDs and package names.
-        for entry in listing.entries:
-            with reading("eSIM"):
-                profile = translate.listed_profile(parse(wire.ListedEsim, entry))
-            if profile and profile.ref.handle == handle:
-                return profile
+        if profile := await self._search(normalize_iccid(iccid)):
+            return profile
         raise Rejected(Reason.NOT_FOUND, "the account lists no such eSIM")
 
     async def read(self, esims: Sequence[EsimRef]) -> dict[str, Reading | ProviderError]:
@@ -54,7 +48,8 @@ class Fleet:
         if fetched and fetched >= self._pages and len(missing) > FEW:
             unlisted = Rejected(Reason.NOT_FOUND, "the account lists no usage for this eSIM")
             return found | dict.fromkeys(missing, unlisted)
-        return found | await read_each(list(missing.values()), self._query)
+        read = self._query if fetched >= self._pages > 0 else self._read_one
+        return found | await read_each(list(missing.values()), read)
 
     def _pages_worth_fetching(self, wanted: int, fetched: int) -> range:
         """The pages after those fetched, if they are fewer than the eSIMs still wanted."""
@@ -84,6 +79,21 @@ class Fleet:
         self._pages_known_until = time.monotonic() + _PAGE_COUNT_SECONDS
         profiles = parse_each(wire.ListedEsim, listing.entries, translate.listed_profile)
         return Page(profiles, cursor_after(number, listing))
+
+    async def _search(self, handle: str) -> Profile | None:
+        listing = await fetch_page(self._http, endpoints.ESIMS, 1, search=handle)
+        # The search also matches longer ICCIDs and package names.
+        for entry in listing.entries:
+            with reading("eSIM"):
+                profile = translate.listed_profile(parse(wire.ListedEsim, entry))
+            if profile and profile.ref.handle == handle:
+                return profile
+        return None
+
+    async def _read_one(self, esim: EsimRef) -> Reading:
+        """A search costs the same as the usage query, and tells the install state too."""
+        profile = await self._search(esim.handle)
+        return (profile and profile.reading) or await self._query(esim)
 
     async def _query(self, esim: EsimRef) -> Reading:
         reply = await self._http.call(endpoints.USAGE, params={"iccid": esim.iccid})

@@ -4,13 +4,13 @@ They are always walked by id. Page numbers count from the newest row, so they sh
 charge.
 """
 
-import asyncio
 import math
 import time
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from datetime import datetime
 
 from app.providers.errors import Garbled, ProviderError
+from app.providers.fanout import attempt_each
 from app.providers.http import ProviderHttp
 from app.providers.nxtl import endpoints
 from app.providers.nxtl.translate import charge_in_cdr
@@ -21,6 +21,7 @@ from app.providers.wire import parse, parse_each
 _PAGE_SIZE = 500
 _MAX_PAGES = 50
 _LENGTH_MEMO_SECONDS = 300
+_TOO_MANY = f"more than {_MAX_PAGES} pages of usage records"
 
 
 class Ledger:
@@ -41,18 +42,15 @@ class Ledger:
         cdrs = await self._walk(await self._page(0, **filters), **filters)
         return [cdr for cdr in cdrs if cdr.iccid in (iccid, None)]
 
-    async def of_each(self, iccids: Collection[str]) -> dict[str, list[Cdr]]:
-        """By whichever way takes fewer calls. An eSIM whose rows cannot be had is left out."""
+    async def of_each(self, iccids: Collection[str]) -> Mapping[str, list[Cdr] | ProviderError]:
+        """By whichever way takes fewer calls."""
         if self._expected_pages() < len(iccids):
             try:
                 if (found := await self._of_account(iccids)) is not None:
                     return found
-            except ProviderError:
-                return {}
-        found_each = await asyncio.gather(*map(self._of_esim_or_none, iccids))
-        return {
-            iccid: cdrs for iccid, cdrs in zip(iccids, found_each, strict=True) if cdrs is not None
-        }
+            except ProviderError as error:
+                return dict.fromkeys(iccids, error)
+        return await attempt_each({iccid: self.of_esim(iccid) for iccid in iccids})
 
     def _expected_pages(self) -> float:
         if time.monotonic() - self._measured_at > _LENGTH_MEMO_SECONDS:
@@ -72,16 +70,12 @@ class Ledger:
                 found[cdr.iccid].append(cdr)
         return found
 
-    async def _of_esim_or_none(self, iccid: str) -> list[Cdr] | None:
-        try:
-            return await self.of_esim(iccid)
-        except ProviderError:
-            return None
-
     async def _walk(self, page: CdrPage, **filters: str) -> list[Cdr]:
         """This page and all after it. No row may be skipped, since the rows are summed."""
         cdrs: dict[int, Cdr] = {}
         after = 0
+        if (page.total or 0) > _MAX_PAGES * _PAGE_SIZE:
+            raise Garbled(_TOO_MANY)
         for _ in range(_MAX_PAGES):
             cdrs |= {cdr.id: cdr for cdr in (parse(Cdr, row) for row in page.cdrs)}
             if page.next_cursor is None:
@@ -90,7 +84,7 @@ class Ledger:
                 raise Garbled("the cursor of the usage records does not advance")
             after = page.next_cursor
             page = await self._page(after, **filters)
-        raise Garbled(f"more than {_MAX_PAGES} pages of usage records")
+        raise Garbled(_TOO_MANY)
 
     async def _page(self, after: int, **filters: str) -> CdrPage:
         # Without `accounting`, every row's bytes are zero.

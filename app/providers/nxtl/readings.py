@@ -9,7 +9,7 @@ from app.providers.http import ProviderHttp
 from app.providers.nxtl import endpoints
 from app.providers.nxtl.ledger import Ledger
 from app.providers.nxtl.translate import to_reading
-from app.providers.nxtl.wire import EsimPage, ListedEsim
+from app.providers.nxtl.wire import Cdr, EsimPage, ListedEsim
 from app.providers.values import EsimRef, Reading
 from app.providers.wire import parse, parse_each
 
@@ -21,14 +21,19 @@ async def read_esims(
 ) -> dict[str, Reading | ProviderError]:
     iccids = list(dict.fromkeys(esim.handle for esim in esims))
     batches = [iccids[start : start + _BATCH_SIZE] for start in range(0, len(iccids), _BATCH_SIZE)]
-    # States are asked for first, so that a short budget goes to what no reading can do without.
     states, cdrs = await asyncio.gather(
         asyncio.gather(*(_states(http, batch) for batch in batches)), ledger.of_each(iccids)
     )
-    return {
-        iccid: state if isinstance(state, ProviderError) else to_reading(state, cdrs.get(iccid))
-        for iccid, state in ChainMap(*states).items()
-    }
+    return {iccid: _join(state, cdrs[iccid]) for iccid, state in ChainMap(*states).items()}
+
+
+def _join(
+    state: ListedEsim | ProviderError, cdrs: list[Cdr] | ProviderError
+) -> Reading | ProviderError:
+    """Half a reading would replace the last whole one, and pass for fresh."""
+    if isinstance(state, ProviderError):
+        return state
+    return cdrs if isinstance(cdrs, ProviderError) else to_reading(state, cdrs)
 
 
 async def _states(http: ProviderHttp, iccids: list[str]) -> dict[str, ListedEsim | ProviderError]:

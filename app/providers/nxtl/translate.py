@@ -92,19 +92,12 @@ def to_sale(esim: ListedEsim) -> Sale:
     )
 
 
-def to_reading(esim: Esim, cdrs: Sequence[Cdr] | None) -> Reading:
-    """`cdrs` is None when they could not be had."""
-    status: EsimStatus | None
-    if esim.status == TERMINATED:
-        status = EsimStatus.TERMINATED
-    elif cdrs is None:
-        status = None
-    else:
-        status = EsimStatus.ACTIVE if cdrs else EsimStatus.READY
+def to_reading(esim: Esim, cdrs: Sequence[Cdr]) -> Reading:
+    life = EsimStatus.ACTIVE if cdrs else EsimStatus.READY
     return Reading(
         allowance=Allowance.PAY_AS_YOU_GO,
         used_bytes=_total_bytes(cdrs) if cdrs else None,
-        status=status,
+        status=EsimStatus.TERMINATED if esim.status == TERMINATED else life,
         suspended=_SUSPENDED.get(esim.status or ""),
         tier=esim.tier,
     )

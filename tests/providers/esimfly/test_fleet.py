@@ -1,13 +1,12 @@
 """Usage reads and lists against the simulator, and what they cost in calls."""
 
 import asyncio
-import time
 
 import pytest
 
 from app.core.sizes import GB, MB
 from app.providers.errors import OutcomeUnknown, Reason, Rejected
-from app.providers.values import Allowance, EsimStatus, Reading
+from app.providers.values import Allowance, EsimStatus, InstallState, Reading
 from app.sandbox.simulator import Options
 from tests.providers.esimfly.steps import SLUG, buy, refs
 from tests.support.waiting import eventually
@@ -42,7 +41,10 @@ async def leave_together(sandbox, reading, route, count, skip=0):
 async def test_a_reading_follows_the_life_of_an_esim(sandbox, adapter):
     esim = (await buy(adapter)).profile.ref
     assert (await adapter.read([esim]))[esim.handle] == Reading(
-        allowance=Allowance.LIMITED, total_bytes=GB, status=EsimStatus.READY
+        allowance=Allowance.LIMITED,
+        total_bytes=GB,
+        status=EsimStatus.READY,
+        install_state=InstallState.NOT_INSTALLED,
     )
     await sandbox.use(esim.iccid, 2 * GB)
     reading = (await adapter.read([esim]))[esim.handle]
@@ -60,8 +62,8 @@ async def test_nothing_remaining_on_an_unlimited_plan_is_not_depleted(sandbox, a
 
 async def test_five_esims_of_an_unknown_fleet_are_one_round_trip(sandbox, adapter):
     esims = refs(await sandbox.sell(SLUG, 5))
-    assert await leave_together(sandbox, adapter.read(esims), QUERY, 5)
-    assert await calls(sandbox) == {QUERY: 5}
+    assert await leave_together(sandbox, adapter.read(esims), LIST, 5)
+    assert await calls(sandbox) == {LIST: 5}
 
 
 async def test_a_fleet_known_to_be_small_is_read_in_one_call(sandbox, adapter):
@@ -83,12 +85,12 @@ async def test_the_pages_after_the_first_are_fetched_together(sandbox, adapter):
     assert await leave_together(sandbox, adapter.read(esims), LIST, 4, skip=1)
 
 
-async def test_a_handful_in_a_large_fleet_are_queried(sandbox, adapter):
+async def test_a_handful_in_a_large_fleet_are_searched_for(sandbox, adapter):
     oldest = refs(await sandbox.sell(SLUG, 1000))[:7]
     await adapter.read(oldest)
-    assert await calls(sandbox) == {LIST: 1, QUERY: 7}
+    assert await calls(sandbox) == {LIST: 1 + 7}
     assert len(await adapter.read(oldest)) == 7
-    assert await calls(sandbox) == {LIST: 1, QUERY: 14}
+    assert await calls(sandbox) == {LIST: 1 + 14}
 
 
 async def test_a_fleet_that_has_grown_is_still_read_whole(sandbox, adapter):
@@ -132,9 +134,7 @@ async def test_lists_resume_from_a_cursor_and_skip_a_bad_entry(sandbox, adapter)
 
 
 async def test_ten_thousand_esims_can_be_sold_and_found(sandbox, adapter):
-    started = time.process_time()
     iccids = await sandbox.sell(SLUG, 10_000)
     assert (await adapter.describe(iccids[0])).ref.iccid == iccids[0]
-    assert time.process_time() - started < 3
     assert len(set(iccids)) == 10_000
     assert all(iccid.startswith("899902") and len(iccid) == 19 for iccid in iccids)

@@ -72,6 +72,10 @@ def mutations_of(name):
 async def test_mutated_replies(server, sampled, name):
     route, call = CASES[name]
     loop = asyncio.get_running_loop()
+    # A read goes on to the usage query when its search finds nothing.
+    server.reply(
+        "GET /esims", {"success": True, "data": {"esims": [], "pagination": {"totalPages": 0}}}
+    )
 
     async def attempt(body, status):
         sampled.http.breaker.succeeded()

@@ -121,7 +121,8 @@ async def test_top_up_packages(server, sampled):
     assert server.received[0].query["iccid"] == ESIM.iccid
 
 
-async def test_usage(server, sampled):
+async def test_usage_of_an_esim_that_the_list_gives_no_figures_for(server, sampled):
+    server.reply("GET /esims", page_with("esims_page.200", "esims", {"data": None}))
     server.reply("GET /esims/usage/query", "usage_active.200")
     assert await sampled.read([ESIM]) == {
         ESIM.handle: Reading(
@@ -133,10 +134,11 @@ async def test_usage(server, sampled):
             status=EsimStatus.ACTIVE,
         )
     }
-    assert server.received[0].query == {"iccid": ESIM.iccid}
+    assert server.received[1].query == {"iccid": ESIM.iccid}
 
 
 async def test_usage_of_an_unknown_esim(server, sampled):
+    server.reply("GET /esims", page_with("esims_page.200", "esims", {"iccid": None}))
     server.reply("GET /esims/usage/query", "usage_not-found.404", status=404)
     assert (await sampled.read([ESIM]))[ESIM.handle].reason is Reason.NOT_FOUND
 

@@ -224,10 +224,6 @@ async def test_a_list_with_no_page_count_ends_on_a_short_page(server, sampled):
         ({"cdrs": [cdr(bytes=0)]}, 0, EsimStatus.ACTIVE),
         ({"cdrs": [cdr(), cdr(id=1002, detail_available=False)]}, None, EsimStatus.ACTIVE),
         ({"cdrs": []}, None, EsimStatus.READY),
-        ({"cdrs": [cdr(), "?"]}, None, None),
-        ({"cdrs": [cdr()], "next_cursor": 1001}, None, None),
-        ({"cdrs": [cdr()], "pages": 2}, None, None),
-        (b"<html>", None, None),
     ],
 )
 async def test_read(server, sampled, cdrs, used, status):
@@ -242,6 +238,22 @@ async def test_read(server, sampled, cdrs, used, status):
             tier="cheapest",
         )
     }
+
+
+@pytest.mark.parametrize(
+    "cdrs",
+    [
+        {"cdrs": [cdr(), "?"]},
+        {"cdrs": [cdr()], "next_cursor": 1001},
+        {"cdrs": [cdr()], "pages": 2},
+        {"cdrs": [cdr()], "total": 25_001},
+        b"<html>",
+    ],
+)
+async def test_records_that_cannot_be_summed_give_no_reading(server, sampled, cdrs):
+    server.reply("POST /esims/bulk-status", "post_esims_bulk_status.200.assumed")
+    server.reply("GET /usage/cdrs", cdrs)
+    assert isinstance((await sampled.read([ESIM]))[ICCID], Garbled)
 
 
 async def test_a_charge_is_in_the_currency_that_the_row_names(server, sampled):

@@ -89,13 +89,11 @@ async def test_reads_take_the_way_with_fewer_calls(sandbox, adapter):
     assert await calls_to_read(sandbox, adapter, iccids[-50:]) == 1 + 5
 
 
-async def test_a_failed_page_leaves_usage_untold(sandbox, adapter):
+async def test_a_failed_page_gives_no_reading(sandbox, adapter):
     iccids = (await sandbox.sell("nxtl", 600))[:10]
     await sandbox.fault("nxtl", "server_error", "GET /usage/cdrs", skip=1, times=2)
     readings = await adapter.read([ref(iccid) for iccid in iccids])
-    assert {(r.status, r.used_bytes, r.suspended) for r in readings.values()} == {
-        (None, None, False)
-    }
+    assert [type(each) for each in readings.values()] == [OutcomeUnknown] * 10
 
 
 async def test_metering_gives_each_charge_once(sandbox, adapter):

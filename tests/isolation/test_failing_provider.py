@@ -1,0 +1,70 @@
+"""The circuit breaker, the deadline and the concurrency cap."""
+
+import asyncio
+
+from tests.support.client import codes
+from tests.support.waiting import eventually
+from tests.usage.steps import ask_usage, buy_esim, calls_to, health, import_fleet, until_faulted
+
+SLUG, USAGE = "esimdatastore", "GET /esims/{id}/usage"
+
+
+async def test_the_circuit_opens_and_closes_by_itself(sandbox, operator, subscriber):
+    esim = await buy_esim(operator, subscriber, SLUG)
+    await operator.usage(esim)
+    assert (await health(operator, SLUG))["status"] == "UP"
+    await sandbox.fault(SLUG, "server_error", times=None)
+
+    assert (await operator.usage(esim))["stale"]
+    assert (await health(operator, SLUG))["status"] == "DEGRADED"
+    for _ in range(5):
+        assert (await operator.usage(esim))["stale"]
+
+    down = await health(operator, SLUG)
+    assert (down["status"], down["retryAfterSeconds"] > 0) == ("DOWN", True)
+    assert "HTTP 50" in down["cause"]
+    assert await calls_to(sandbox, SLUG, USAGE) == 1 + 5
+    await buy_esim(operator, subscriber, "esimfly")
+
+    await sandbox.clear_faults(SLUG)
+
+    async def fresh():
+        return not (await operator.usage(esim))["stale"]
+
+    await eventually(fresh, every=0.25)
+    healed = await health(operator, SLUG)
+    assert (healed["status"], healed["cause"], healed["retryAfterSeconds"]) == ("UP", None, None)
+
+
+async def test_a_call_that_hangs_ends_at_the_deadline(world):
+    gateway = await world.gateway(
+        providers__esimdatastore__timeout_seconds=0.3, usage_deadline_seconds=60
+    )
+    await world.sandbox.fault(SLUG, "hang", "balance", times=None)
+
+    result = await gateway.operator.raw("{ providers { slug wallet { balance { amount } } } }")
+
+    assert [each["slug"] for each in result["data"]["providers"] if not each["wallet"]] == [SLUG]
+    assert (await health(gateway.operator, SLUG))["cause"] == "no answer within 0.3 s"
+
+
+async def test_hanging_reads_fill_only_their_own_slots_and_spend_no_more_budget(world):
+    await world.prepare(limits=True, existing_esims=6)
+    gateway = await world.gateway(providers__esimdatastore__concurrency=2)
+    operator, sandbox = gateway.operator, world.sandbox
+    await import_fleet(gateway, SLUG)
+    esims = (await operator.data("{ esims { nodes { id } } }"))["esims"]["nodes"]
+    await sandbox.fault(SLUG, "hang", "usage", times=None)
+
+    hanging = asyncio.gather(*(ask_usage(operator, esim) for esim in esims[:2]))
+    await until_faulted(sandbox, SLUG, "hang", 2)
+    *queued, _ = await asyncio.gather(
+        *(ask_usage(operator, esim) for esim in esims[2:]),
+        buy_esim(operator, await operator.subscriber(), SLUG),
+    )
+
+    assert [codes(each) for each in queued] == [["RATE_LIMITED"]] * 4
+    assert await calls_to(sandbox, SLUG, USAGE) == 2
+    budget = (await health(operator, SLUG))["budget"]
+    assert {"bucket": "esim", "limit": 10, "remaining": 10 - 2 - 2} in budget
+    assert [codes(each) for each in await hanging] == [["PROVIDER_UNAVAILABLE"]] * 2

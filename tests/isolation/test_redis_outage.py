@@ -1,0 +1,88 @@
+"""Redis goes away and comes back."""
+
+import asyncio
+from contextlib import suppress
+
+import httpx
+import pytest
+
+from app.core.sizes import MB
+from tests.support.stores import REDIS_URL, forget_keys
+from tests.support.waiting import eventually
+from tests.usage.steps import buy_esim, calls_to, health
+
+SLUG, USAGE = "esimdatastore", "GET /esims/{id}/usage"
+
+pytestmark = pytest.mark.servers
+
+
+class Cable:
+    """Stands between a gateway and Redis, and can be pulled."""
+
+    def __init__(self):
+        self.plugged = True
+        self._ends = []
+
+    def pull(self):
+        self.plugged = False
+        while self._ends:
+            self._ends.pop().transport.abort()
+
+    async def carry(self, reader, writer):
+        if not self.plugged:
+            writer.transport.abort()
+            return
+        redis = httpx.URL(REDIS_URL)
+        far_reader, far_writer = await asyncio.open_connection(redis.host, redis.port or 6379)
+        self._ends += [writer, far_writer]
+        await asyncio.gather(self._copy(reader, far_writer), self._copy(far_reader, writer))
+
+    async def _copy(self, reader, writer):
+        with suppress(OSError):
+            while data := await reader.read(65536):
+                writer.write(data)
+        writer.close()
+
+
+@pytest.fixture
+async def cable():
+    cable = Cable()
+    async with await asyncio.start_server(cable.carry, "127.0.0.1", 0) as server:
+        port = server.sockets[0].getsockname()[1]
+        cable.url = str(httpx.URL(REDIS_URL).copy_with(host="127.0.0.1", port=port))
+        yield cable
+        cable.pull()
+
+
+async def test_reads_and_orders_go_on_without_redis_and_all_recovers(cable, world):
+    await world.prepare(limits=True)
+    gateway, other = await world.gateway(redis_url=cable.url), await world.gateway()
+    operator, sandbox = gateway.operator, world.sandbox
+    subscriber = await operator.subscriber()
+    esim = await buy_esim(other.operator, subscriber.at(other), SLUG)
+    await sandbox.use(esim["iccid"], 250 * MB)
+    known = await other.operator.usage(esim)
+    assert await subscriber.usage(esim, None) == known
+
+    async def redis_is(state):
+        response = await gateway.http.get(f"{gateway.url}/readyz")
+        return (response.status_code, response.json()["redis"]) == (200, state)
+
+    cable.pull()
+    assert await subscriber.usage(esim, None) == known
+    assert await redis_is("down")
+
+    # Alone, a worker keeps to a third of the ten calls: two for the order, and one more.
+    await buy_esim(operator, subscriber, SLUG)
+    assert [(await operator.usage(esim))["stale"] for _ in range(3)] == [False, True, True]
+    assert await calls_to(sandbox, SLUG, USAGE) == 2
+
+    await forget_keys(world.stores["ESIM_REDIS_PREFIX"])  # it comes back empty
+    cable.plugged = True
+    await eventually(lambda: redis_is("ok"), every=0.2)
+
+    assert (await subscriber.usage(esim, None))["usedBytes"] == 250 * MB
+    assert not (await operator.usage(esim))["stale"]
+    budget = (await health(other.operator, SLUG))["budget"]
+    assert {"bucket": "esim", "limit": 10, "remaining": 9} in budget
+    assert (await sandbox.books(SLUG))["rate_limited"] == 0
