@@ -1,5 +1,7 @@
 """Install data is read from the provider once and stored, for eSIMs that arrived without it."""
 
+from functools import partial
+
 import structlog
 from cachetools import TTLCache
 
@@ -13,6 +15,7 @@ from app.infra.jobs import Jobs, Lease
 from app.providers.calls import Lane, Terms, calling
 from app.providers.errors import NotApplied, OutcomeUnknown, ProviderError
 from app.providers.registry import Providers
+from app.providers.rests import Rests
 
 log = structlog.get_logger()
 
@@ -32,6 +35,7 @@ class Installations:
         self._jobs = jobs
         self._reads = Flights[str, Esim]()
         self._asked: TTLCache[str, bool] = TTLCache(10_000, _ASK_AGAIN_SECONDS)
+        self._rests = Rests(refused=_ASK_AGAIN_SECONDS)
         jobs.handle(_DESCRIBE, self._describe_later)
 
     def complete_later(self, tx: Transaction, esim: Esim) -> None:
@@ -42,13 +46,16 @@ class Installations:
         """The eSIM with its install data. Raises only if there is no code to show at all."""
         if esim.described or esim.is_terminated or esim.id in self._asked:
             return esim
-        try:
-            return await self._reads.one(esim.id, lambda: self._describe(esim), _DEADLINE_SECONDS)
-        except (ProviderError, TimeoutError, Refusal) as error:
-            if esim.activation_code:
-                return esim
-            cause = error if isinstance(error, ProviderError) else OutcomeUnknown()
-            raise cause.as_refusal() from error
+        if (cause := self._rests.cause(esim.id)) is None:
+            try:
+                describe = partial(self._describe, esim)
+                return await self._reads.one(esim.id, describe, _DEADLINE_SECONDS)
+            except (ProviderError, TimeoutError, Refusal) as error:
+                cause = error if isinstance(error, ProviderError) else OutcomeUnknown()
+                self._rests.note(esim.id, cause)
+        if esim.activation_code:
+            return esim
+        raise cause.as_refusal()
 
     async def close(self) -> None:
         await self._reads.close()
@@ -66,13 +73,12 @@ class Installations:
         age = clock.seconds_since(esim.created_at)
         if esim.described or esim.is_terminated or age > _GIVE_UP_SECONDS:
             return None
-        # Without its code the buyer has nothing yet, so that read is part of the order.
+        # Without its code the buyer has nothing yet, so that read is part of the order. It joins
+        # no flight, which could be a screen's and so short of budget.
         lane = Lane.NORMAL if esim.activation_code else Lane.URGENT
         try:
             with calling(Terms(lane)):
-                esim = await self._reads.one(
-                    esim.id, lambda: self._describe(esim), _GIVE_UP_SECONDS
-                )
+                esim = await self._describe(esim)
         except NotApplied as error:
             return error.retry_after or max(age, 1)
         except ProviderError as error:

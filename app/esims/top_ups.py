@@ -17,7 +17,9 @@ from app.esims.tables import Esim, TopUpOffer
 from app.infra.database import Database
 from app.infra.flights import Flights
 from app.providers.errors import OutcomeUnknown, ProviderError, Reason, Rejected
+from app.providers.fanout import attempt_each
 from app.providers.protocol import TopsUp
+from app.providers.rests import Rests
 from app.providers.values import Offer
 
 Listed = list[TopUpOffer] | ProviderError
@@ -34,6 +36,7 @@ class TopUpPackages:
         self._catalog = catalog
         self._inventory = inventory
         self._reads = Flights[str, Listed]()
+        self._rests = Rests(refused=_EMPTY_SECONDS)
 
     async def for_esims(self, esims: Sequence[Esim]) -> list[list[Package] | Refusal]:
         """Cheapest first. When the provider cannot be asked, the last list that it gave."""
@@ -109,20 +112,21 @@ class TopUpPackages:
 
     async def _fetch(self, esims: Sequence[Esim]) -> Mapping[str, Listed]:
         async def ask(esim: Esim) -> Listed:
+            if cause := self._rests.cause(esim.id):
+                return cause
             offers: Sequence[Offer] = ()
             try:
                 offers = await self._inventory.require(esim, TopsUp).top_up_offers(esim.ref)
             except ProviderError as error:
                 if not (isinstance(error, Rejected) and error.reason in _NOT_TOPPABLE):
+                    self._rests.note(esim.id, error)
                     return error
             return [
                 TopUpOffer(id=PACKAGE.derive(esim.id, code), esim_id=esim.id, offer=offer)
                 for code, offer in {offer.code: offer for offer in offers}.items()
             ]
 
-        results = dict(
-            zip((e.id for e in esims), await asyncio.gather(*map(ask, esims)), strict=True)
-        )
+        results = await attempt_each({esim.id: ask(esim) for esim in esims})
         if lists := {key: rows for key, rows in results.items() if isinstance(rows, list)}:
             async with self._db.transaction() as tx:
                 await lock_esims(tx, lists)

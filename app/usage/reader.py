@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 
-from cachetools import TTLCache
-
 from app.core import clock
 from app.core.errors import Refusal
 from app.esims.inventory import read_esim
@@ -13,12 +11,14 @@ from app.esims.tables import Esim
 from app.infra.database import Database, Transaction
 from app.infra.jobs import Jobs, Lease
 from app.providers.errors import NotApplied, ProviderError
+from app.providers.rests import Rests
 from app.usage.fetcher import Fetcher, Flight, key_of
 from app.usage.store import ReadingStore, Sample
 
 _REFRESH = "usage.refresh"
-# How long an eSIM whose read cost a call and failed is left alone.
+# How long an eSIM is left alone after a failed read, except by a caller who wants one newer.
 _REST_SECONDS = 10
+_REFUSED_REST_SECONDS = 60
 _REFRESH_GIVE_UP_SECONDS = 600
 
 
@@ -44,7 +44,7 @@ class UsageReader:
         self._store = store
         self._fetcher = fetcher
         self._jobs = jobs
-        self._resting: TTLCache[str, ProviderError] = TTLCache(10_000, _REST_SECONDS)
+        self._rests = Rests(refused=_REFUSED_REST_SECONDS, failed=_REST_SECONDS)
         jobs.handle(_REFRESH, self._refresh)
 
     async def read(self, esims: Sequence[Esim], max_age: int | None) -> list[Usage | Refusal]:
@@ -61,7 +61,7 @@ class UsageReader:
             current = sample is not None and sample.revision >= esim.revision
             if sample and current and (sample.fetched_at >= not_before or esim.is_terminated):
                 fresh.add(esim.id)
-            elif age >= _REST_SECONDS and (error := self._resting.get(key_of(esim))):
+            elif age >= _REST_SECONDS and (error := self._rests.cause(key_of(esim))):
                 errors[esim.id] = error
             else:
                 (behind if current and max_age is None else awaited).append(esim)
@@ -69,10 +69,8 @@ class UsageReader:
         if behind or awaited:
             for flight in set(self._fetcher.start(behind + awaited, not_before).values()):
                 flight.add_done_callback(self._note_failures)
-            deadline = self.freshness.deadline_seconds
-            for esim_id, result in (
-                await self._fetcher.fetch(awaited, not_before, deadline)
-            ).items():
+            found = await self._fetcher.fetch(awaited, not_before, self.freshness.deadline_seconds)
+            for esim_id, result in found.items():
                 if isinstance(result, Sample):
                     samples[esim_id] = result
                     fresh.add(esim_id)
@@ -92,8 +90,8 @@ class UsageReader:
     def _note_failures(self, flight: Flight) -> None:
         if not flight.cancelled() and not flight.exception():
             for key, result in flight.result().items():
-                if isinstance(result, ProviderError) and not isinstance(result, NotApplied):
-                    self._resting[key] = result
+                if isinstance(result, ProviderError):
+                    self._rests.note(key, result)
 
     async def _refresh(self, lease: Lease) -> float | None:
         esim = await read_esim(self._db, lease.key)

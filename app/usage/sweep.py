@@ -3,7 +3,6 @@
 from datetime import datetime
 
 import sqlalchemy as sa
-from cachetools import TTLCache
 from sqlmodel import col, select
 
 from app.core import clock
@@ -14,6 +13,7 @@ from app.infra.jobs import Jobs, Lease
 from app.providers.calls import Lane, Terms, calling
 from app.providers.errors import NotApplied, ProviderError
 from app.providers.registry import Providers
+from app.providers.rests import Rests
 from app.providers.values import EsimStatus
 from app.usage.fetcher import Fetcher
 from app.usage.tables import LastReading
@@ -25,7 +25,7 @@ _SOON_SECONDS = 2 * 86_400
 _PERIODS = (1, 6, 72)
 # Growing, so that a tiny budget goes to the most urgent, and a large one to bulk calls.
 _BATCHES = (1, 4, 15, 80, 900)
-_REST_SECONDS = 3600
+_REFUSED_REST_SECONDS = 3600
 
 
 class Sweep:
@@ -43,7 +43,8 @@ class Sweep:
         self._fetcher = fetcher
         self._every = every
         self._fresh_seconds = fresh_seconds
-        self._failing: TTLCache[str, bool] = TTLCache(1000, _REST_SECONDS)
+        # Or an eSIM that cannot be read would stay first in line, and starve the rest.
+        self._rests = Rests(refused=_REFUSED_REST_SECONDS, failed=fresh_seconds, size=1000)
         jobs.handle(_SWEEP, self._sweep, providers.slugs if every else (), first_after=every)
 
     async def _sweep(self, lease: Lease) -> float | None:
@@ -56,7 +57,9 @@ class Sweep:
             with calling(Terms(Lane.SPARE, patience=0.5)):
                 results = await self._fetcher.fetch(batch, started)
             errors = {key: each for key, each in results.items() if isinstance(each, ProviderError)}
-            self._failing.update((k, True) for k in errors if not isinstance(errors[k], NotApplied))
+            for esim_id, error in errors.items():
+                if not isinstance(error, NotApplied):
+                    self._rests.note(esim_id, error)
             if any(isinstance(error, NotApplied) for error in errors.values()):
                 break
         return self._every
@@ -67,6 +70,8 @@ class Sweep:
         ending = reading.expires_at < clock.in_seconds(_SOON_SECONDS)
         in_use = col(Esim.status).in_((EsimStatus.ACTIVE, EsimStatus.UNKNOWN))
         urgency = sa.case((low | ending, 0), (in_use, 1), else_=2)
+        # Elsewhere the oldest goes first, or a short budget would never reach a large plan.
+        least_left = sa.case((low, reading.remaining_bytes))
         aged = (
             (urgency == level) & (reading.fetched_at < self._ago(periods))
             for level, periods in enumerate(_PERIODS)
@@ -77,10 +82,8 @@ class Sweep:
             .filter_by(provider=slug)
             .outerjoin(LastReading)
             .where(col(Esim.status).not_in((EsimStatus.TERMINATED, EsimStatus.EXPIRED)))
-            .where(col(Esim.id).not_in(list(self._failing)), sa.or_(outdated, *aged))
-            .order_by(
-                urgency, reading.remaining_bytes.nulls_last(), reading.fetched_at.nulls_first()
-            )
+            .where(col(Esim.id).not_in(self._rests.resting()), sa.or_(outdated, *aged))
+            .order_by(urgency, least_left.nulls_last(), reading.fetched_at.nulls_first())
         )
         return await self._db.all(statement.limit(sum(_BATCHES)))
 
