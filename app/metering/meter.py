@@ -55,6 +55,8 @@ class Meter:
     async def take(self, tx: Transaction, slug: str, charges: Sequence[Charge]) -> None:
         if not charges:
             return
+        if unpriced := {c.currency for c in charges if not self._catalog.pricing.rate(c.currency)}:
+            log.warning("metering.no_rate", provider=slug, currencies=sorted(map(str, unpriced)))
         rows = [
             UsageCharge(
                 provider=slug,
@@ -66,9 +68,16 @@ class Meter:
                 country=charge.country,
                 used_at=charge.at,
             ).to_row()
-            for charge in charges
+            for charge in {each.id: each for each in charges}.values()
         ]
-        await tx.execute(tx.insert(UsageCharge).on_conflict_do_nothing(), rows)
+        # A record may lack the currency that the webhook for the same charge tells.
+        insert = tx.insert(UsageCharge)
+        statement = insert.on_conflict_do_update(
+            index_elements=["provider", "charge_id"],
+            set_={name: insert.excluded[name] for name in ("cost", "cost_currency")},
+            where=col(UsageCharge.cost_currency).is_(None),
+        )
+        await tx.execute(statement, rows)
         self._jobs.enqueue(tx, _BOOK, slug)
 
     async def _poll(self, lease: Lease) -> float | None:

@@ -2,24 +2,30 @@
 
 from dataclasses import dataclass
 
+import structlog
+
 from app.access.caller import Caller
 from app.core import clock
 from app.core.errors import ErrorCode, Refusal
 from app.esims.inventory import Inventory, Terminated, read_esim
 from app.esims.tables import Esim
-from app.infra.database import Database
+from app.infra.database import Database, Queries
 from app.infra.jobs import Jobs, Lease
 from app.infra.state import read_state, write_state
 from app.metering.tables import Renewal
 from app.orders.book import RECURRING_ORDER, find_order, read_order
+from app.orders.rules import esim_histories
 from app.orders.tables import Order, OrderStatus, Payment
-from app.providers.errors import ProviderError
+from app.providers.errors import ProviderError, Rejected
 from app.providers.protocol import Renews
 from app.providers.values import HeldPackage, Reading
 from app.usage.fetcher import Fetcher
 from app.wallets.ledger import InsufficientFunds, Ledger, Posting, wallet_of
 from app.wallets.tables import EntryKind
 
+log = structlog.get_logger()
+
+_STOP = "renewal.stop"
 _RETRY_SECONDS = 60.0
 
 
@@ -34,6 +40,7 @@ class Renewals:
 
     def __post_init__(self) -> None:
         self.jobs.handle(RECURRING_ORDER, self._follow)
+        self.jobs.handle(_STOP, self._stop)
 
     async def set(self, caller: Caller, order_id: str, *, renew: bool) -> Esim:
         order = await find_order(self.db, caller, order_id)
@@ -57,28 +64,50 @@ class Renewals:
     async def _follow(self, lease: Lease) -> float | None:
         order = await read_order(self.db, lease.key)
         esim = await read_esim(self.db, str(order.esim_id))
-        if esim.is_terminated:
-            return None
         result = (await self.fetcher.fetch([esim], clock.in_seconds(-self.every / 2)))[esim.id]
+        esim = await read_esim(self.db, esim.id)
+        history = (await esim_histories(self.db, [esim.id]))[esim.id]
+        if history.has_open_refund and not esim.is_terminated:
+            return min(self.every, _RETRY_SECONDS)  # it may yet end the eSIM, and the instalment
         if isinstance(result, ProviderError):
+            if not (esim.is_terminated and isinstance(result, Rejected)):
+                return min(self.every, _RETRY_SECONDS)
+        else:
+            for instalment in await self._later_instalments(lease, order, result.reading):
+                # On an eSIM that has ended, an instalment is worth only what was had from it.
+                if instalment.used_bytes or not esim.is_terminated:
+                    await self._book(lease, order, instalment)
+        if not esim.is_terminated:
+            return self.every
+        async with lease.transaction() as tx:
+            self.jobs.enqueue(tx, _STOP, order.id)
+        return None
+
+    async def _stop(self, lease: Lease) -> float | None:
+        """Ends a series that nobody will pay for, unless the wallet was credited meanwhile."""
+        order = await read_order(self.db, lease.key)
+        esim = await read_esim(self.db, str(order.esim_id))
+        if not (esim.is_terminated or await _in_debt(self.db, order)):
+            return None
+        try:
+            provider = self.inventory.require(esim, Renews)
+            await provider.set_renewal(esim.ref, str(order.reference), False)
+        except Rejected as error:
+            if not esim.is_terminated:
+                log.warning("renewal.stop_refused", error=str(error))
+        except ProviderError:
             return min(self.every, _RETRY_SECONDS)
-        series = await self._series(lease, order, result.reading)
-        later = [
+        return None
+
+    async def _later_instalments(
+        self, lease: Lease, order: Order, reading: Reading
+    ) -> list[HeldPackage]:
+        series = await self._series(lease, order, reading)
+        return [
             each
-            for each in result.reading.packages
+            for each in reading.packages
             if series and each.series == series and each.reference != order.reference
         ]
-        for instalment in later:
-            await self._book(lease, order, instalment)
-        in_debt = (
-            order.payment is Payment.WALLET
-            and (await wallet_of(self.db, str(order.subscriber_id))).balance_minor < 0
-        )
-        if later and in_debt:
-            await self.inventory.require(esim, Renews).set_renewal(
-                esim.ref, str(order.reference), False
-            )
-        return self.every
 
     async def _series(self, lease: Lease, order: Order, reading: Reading) -> str | None:
         """Remembered, because the first instalment leaves the provider's list once it has run."""
@@ -110,3 +139,9 @@ class Renewals:
                     at=renewal.booked_at,
                 )
                 await self.ledger.post(tx, posting)
+                if await _in_debt(tx, order):
+                    self.jobs.enqueue(tx, _STOP, order.id)
+
+
+async def _in_debt(db: Queries, order: Order) -> bool:
+    return (await wallet_of(db, str(order.subscriber_id))).balance_minor < 0

@@ -1,0 +1,138 @@
+"""Recurring packages: each instalment is booked once, and a series nobody pays for is stopped."""
+
+import pytest
+
+from app.core.sizes import GB, MB
+from tests.metering.steps import entries
+from tests.support.client import amount, codes
+from tests.support.waiting import eventually
+from tests.usage.steps import calls_to
+
+SLUG, STOP = "esimtech", "stopResumeSubsRecurringPackage"
+
+
+@pytest.fixture
+async def gateway(world):
+    return await world.gateway(renewal_check_seconds=0.1)
+
+
+@pytest.fixture
+async def monthly(operator):
+    offered = await operator.packages(provider=SLUG, countries=["IT"])
+    return next(each for each in offered if each["name"] == "Italy 3GB monthly")
+
+
+async def until_renewing(sandbox, esim, expected):
+    async def shows():
+        return (await sandbox.inspect(esim["iccid"]))["renewing"] == expected
+
+    await eventually(shows)
+
+
+async def after_two_checks(sandbox):
+    """So that one whole check has both begun and ended."""
+    before = await calls_to(sandbox, SLUG, "getSingleSubscriber")
+
+    async def checked():
+        return await calls_to(sandbox, SLUG, "getSingleSubscriber") >= before + 2
+
+    await eventually(checked)
+
+
+@pytest.mark.both_stores
+async def test_renewals_are_booked_once_and_can_be_stopped_and_resumed(
+    world, sandbox, operator, subscriber, monthly
+):
+    await world.gateway(renewal_check_seconds=0.1)
+    order, price = await subscriber.buy(monthly), amount(monthly["price"])
+    esim = order["esim"]
+
+    await sandbox.change(esim["iccid"], "renew")
+    assert await entries(subscriber, "RENEWAL", 1) == [-price]
+    held = (await subscriber.esim(esim, "packages { recurring totalBytes }"))["packages"]
+    assert held == [{"recurring": True, "totalBytes": 3 * GB}] * 2
+    assert codes(await subscriber.refund(order)) == ["NOT_REFUNDABLE"]
+
+    stranger = await operator.subscriber()
+    assert codes(await stranger.mutate("stopRenewal", orderId=order["id"])) == ["NOT_FOUND"]
+    await subscriber.must("stopRenewal", orderId=order["id"])
+    await sandbox.change(esim["iccid"], "renew")
+    await after_two_checks(sandbox)
+    assert await entries(subscriber, "RENEWAL") == [-price]
+
+    await subscriber.must("resumeRenewal", orderId=order["id"])
+    await sandbox.change(esim["iccid"], "renew")
+    await entries(subscriber, "RENEWAL", 2)
+    await after_two_checks(sandbox)
+    assert await subscriber.wallet() == (100 - 3 * price, 0)
+
+
+async def test_a_renewal_into_debt_stops_the_series_until_it_is_resumed(sandbox, operator, monthly):
+    price = amount(monthly["price"])
+    subscriber = await operator.subscriber(credit=price)
+    order = await subscriber.buy(monthly)
+    await sandbox.fault(SLUG, "server_error", STOP)
+
+    await sandbox.change(order["esim"]["iccid"], "renew")
+
+    await until_renewing(sandbox, order["esim"], False)
+    assert await subscriber.wallet() == (-price, 0)
+    refused = await subscriber.mutate("resumeRenewal", orderId=order["id"])
+    assert codes(refused) == ["INSUFFICIENT_FUNDS"]
+
+    await operator.must("resumeRenewal", orderId=order["id"])
+    await after_two_checks(sandbox)
+    assert (await sandbox.inspect(order["esim"]["iccid"]))["renewing"]
+
+
+async def test_a_refund_ends_the_series(sandbox, subscriber, monthly):
+    order = await subscriber.buy(monthly)
+
+    assert (await subscriber.refund(order))["order"]["refund"]["status"] == "COMPLETED"
+
+    assert not (await sandbox.inspect(order["esim"]["iccid"]))["renewing"]
+    assert codes(await subscriber.mutate("resumeRenewal", orderId=order["id"])) == ["INVALID_STATE"]
+    assert await subscriber.wallet() == (100, 0)
+
+
+async def test_a_refund_settled_in_review_ends_the_series_too(
+    sandbox, operator, subscriber, monthly
+):
+    order = await subscriber.buy(monthly)
+    await sandbox.fault(SLUG, "refuse", STOP)
+    assert (await subscriber.refund(order))["order"]["refund"]["status"] == "NEEDS_REVIEW"
+    await sandbox.change(order["esim"]["iccid"], "renew")
+    await after_two_checks(sandbox)
+
+    await operator.must(
+        "resolveRefund", orderId=order["id"], resolution="COMPLETE", reason="Unused"
+    )
+
+    await until_renewing(sandbox, order["esim"], False)
+    assert await subscriber.wallet() == (100, 0)
+
+
+async def test_after_termination_only_an_instalment_that_was_used_is_booked(
+    world, operator, monthly, gateway
+):
+    sandbox, subscriber = world.sandbox, await operator.subscriber()
+    esim = (await subscriber.buy(monthly))["esim"]
+    await after_two_checks(sandbox)
+    await gateway.stop()
+
+    for _ in range(2):
+        await sandbox.change(esim["iccid"], "renew")
+    await sandbox.use(esim["iccid"], 3 * GB + MB)
+    await sandbox.change(esim["iccid"], "terminate")
+    subscriber = subscriber.at(await world.gateway(renewal_check_seconds=0.1))
+
+    await eventually(lambda: calls_to(sandbox, SLUG, STOP))  # which follows the last check
+    assert await entries(subscriber, "RENEWAL") == [-amount(monthly["price"])]
+
+
+async def test_only_a_recurring_order_renews(operator, subscriber):
+    for provider in (SLUG, "esimfly"):
+        order = await subscriber.buy(await operator.package(provider))
+        assert codes(await subscriber.mutate("stopRenewal", orderId=order["id"])) == [
+            "NOT_SUPPORTED"
+        ]
