@@ -4,6 +4,7 @@ The provider's write sets an absolute state, so after a lost reply or a crash it
 """
 
 import time
+from typing import cast
 
 import structlog
 
@@ -14,10 +15,10 @@ from app.esims.inventory import Inventory, Terminated, find_esim, lock_esim, rea
 from app.esims.tables import Causes, Esim, SuspensionCause
 from app.infra.database import Database, Transaction
 from app.infra.hub import Hub
-from app.infra.jobs import SEND_WITHIN_SECONDS, Jobs, Lease
+from app.infra.jobs import SEND_WITHIN_SECONDS, BackOff, Jobs, Lease
 from app.providers.calls import Lane, Terms, calling
-from app.providers.errors import NotApplied, ProviderError, Reason, Rejected, refusal_for
-from app.providers.protocol import Suspends
+from app.providers.errors import ProviderError, RateLimited, Reason, Rejected, refusal_for
+from app.providers.protocol import Provider, Suspends
 from app.providers.values import Capability
 
 log = structlog.get_logger()
@@ -25,6 +26,7 @@ log = structlog.get_logger()
 _SWITCH = "esim.switch"
 _WAIT_SECONDS = 5.0
 _TURN_SECONDS = 0.25
+_TRIES_IN_DOUBT = 3
 
 
 def own_cause(caller: Caller) -> SuspensionCause:
@@ -33,6 +35,12 @@ def own_cause(caller: Caller) -> SuspensionCause:
 
 def liftable_by(caller: Caller) -> Causes:
     return frozenset({SuspensionCause.SUBSCRIBER, own_cause(caller)})
+
+
+async def _is_suspended(provider: Provider, esim: Esim) -> bool | None:
+    """None where the provider does not tell."""
+    reading = (await provider.read([esim.ref]))[esim.handle]
+    return None if isinstance(reading, ProviderError) else reading.suspended
 
 
 class Suspensions:
@@ -100,6 +108,8 @@ class Suspensions:
 
     async def _switch(self, lease: Lease) -> float | None:
         async with lease.transaction() as tx:
+            # The turn is kept until a try is answered, so an earlier one may have landed.
+            in_doubt = (await lock_esim(tx, lease.key)).busy_with == _SWITCH
             esim = await self._inventory.take_turn(tx, lease.key, _SWITCH)
             if esim is None:
                 return _TURN_SECONDS
@@ -112,20 +122,35 @@ class Suspensions:
             async with lease.transaction():
                 return leave_by
 
-        refusal = None
         try:
             lane = Lane.URGENT if lease.job.urgent else Lane.NORMAL
             with calling(Terms(lane, before_write=still_ours)):
-                provider = self._inventory.require(esim, Suspends)
-                await provider.set_suspended(esim.ref, bool(esim.causes))
-        except Rejected as error:
-            log.warning("esim.switch_refused", error=str(error))
-            refusal = error.reason
-        except ProviderError as error:
-            asked = error.retry_after if isinstance(error, NotApplied) else None
-            return asked or 1.0  # the circuit breaker slows this down if the failures go on
+                refusal = await self._tell(esim, in_doubt, lease.job.failures)
+        except RateLimited as error:
+            return error.retry_after or 1.0
+        except (ProviderError, Refusal) as error:  # a Refusal: the provider is switched off
+            raise BackOff(str(error)) from None
         async with lease.transaction() as tx:
             await self._settle(tx, esim, refusal)
+        return None
+
+    async def _tell(self, esim: Esim, in_doubt: bool, failures: int) -> Reason | None:
+        """None once the provider has the wanted state, or why it will not."""
+        if Capability.SUSPEND in esim.lacks:
+            return Reason.NOT_SUPPORTED
+        provider, wanted = self._inventory.require(esim, Suspends), bool(esim.causes)
+        try:
+            await provider.set_suspended(esim.ref, wanted)
+        except Rejected as error:
+            # A refused repeat says nothing of the first try: look, or else ask a few times.
+            if in_doubt:
+                found = await _is_suspended(cast("Provider", provider), esim)
+                if found is wanted:
+                    return None
+                if found is None and failures < _TRIES_IN_DOUBT:
+                    raise
+            log.warning("esim.switch_refused", error=str(error))
+            return error.reason
         return None
 
     async def _settle(self, tx: Transaction, sent: Esim, refusal: Reason | None) -> None:

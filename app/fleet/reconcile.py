@@ -7,6 +7,7 @@ from typing import TypeVar
 from sqlmodel import col, select
 
 from app.core import clock
+from app.core.iccid import normalize_iccid
 from app.esims.tables import Esim
 from app.fleet.importer import PATIENT
 from app.fleet.inflight import InFlight
@@ -14,7 +15,7 @@ from app.infra.database import Database
 from app.infra.paging import every_row
 from app.metering.tables import Renewal
 from app.orders.records import refunds_of
-from app.orders.tables import Order, OrderStatus, Refund, RefundStatus
+from app.orders.tables import Attempt, Order, OrderStatus, Refund, RefundStatus, Step
 from app.providers.calls import calling
 from app.providers.protocol import Provider
 from app.providers.values import EsimStatus, OrderKind, Page, Profile, Sale, SaleState
@@ -39,14 +40,23 @@ async def differences(db: Database, provider: Provider) -> AsyncIterator[str]:
             yield f"eSIM {esim.id} ({esim.iccid}) is not in the provider's list"
 
     references: set[str] = set()
+    strays: list[Sale] = []
     async for sales in _chunks(provider.list_sales):
         references |= {sale.reference for sale in sales}
-        for line in await _compare_sales(db, slug, sales, started):
+        for line in await _compare_sales(db, slug, sales, started, strays):
             yield line
     delivered = select(Order).filter_by(provider=slug, status=OrderStatus.COMPLETED)
     async for order in every_row(db, delivered.where(col(Order.settled_at) < started)):
-        if order.reference not in references and await _should_be_listed(db, order):
-            yield f"order {order.id} is completed, but the provider lists no sale {order.reference}"
+        if order.reference in references:
+            continue
+        if sale := await _settled_by_hand_as(db, order, strays):
+            strays.remove(sale)
+        elif await _should_be_listed(db, order):
+            sought = order.reference or "for it"
+            yield f"order {order.id} is completed, but the provider lists no sale {sought}"
+    for sale in strays:
+        what = f"{sale.state.lower()} sale {sale.reference} (eSIM {sale.iccid or 'unknown'})"
+        yield f"{what} belongs to no order"
 
 
 async def _chunks(fetch: Callable[[str | None], Awaitable[Page[T]]]) -> AsyncIterator[Sequence[T]]:
@@ -85,8 +95,9 @@ async def _compare_profiles(
 
 
 async def _compare_sales(
-    db: Database, slug: str, sales: Sequence[Sale], started: datetime
+    db: Database, slug: str, sales: Sequence[Sale], started: datetime, strays: list[Sale]
 ) -> list[str]:
+    """Adds to `strays` the sales that no order names."""
     in_flight, references = await InFlight.at(db, slug), [sale.reference for sale in sales]
     named = select(Order).filter_by(provider=slug).where(col(Order.reference).in_(references))
     ours = {order.reference: order for order in await db.all(named)}
@@ -105,9 +116,17 @@ async def _compare_sales(
             and sale.reference not in renewals
             and not in_flight.may_explain(sale.kind, sale.offer_code, sale.created_at)
         ):
-            what = f"{sale.state.lower()} sale {sale.reference} (eSIM {sale.iccid or 'unknown'})"
-            lines.append(f"{what} belongs to no order")
+            strays.append(sale)
     return lines
+
+
+async def _settled_by_hand_as(db: Database, order: Order, strays: Sequence[Sale]) -> Sale | None:
+    """An operator may complete an order by its ICCID alone, without the name of its sale."""
+    if not await db.first(select(Attempt).filter_by(write_id=order.id, step=Step.RESOLVE)):
+        return None
+    [esim] = await db.all(select(Esim).filter_by(id=order.esim_id))
+    alike = (each for each in strays if each.kind is order.kind and each.iccid)
+    return next((each for each in alike if normalize_iccid(str(each.iccid)) == esim.iccid), None)
 
 
 def _mismatch(order: Order, refund: Refund | None, sale: Sale, started: datetime) -> str | None:

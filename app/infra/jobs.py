@@ -37,6 +37,10 @@ class LeaseLost(Exception):
     """Another worker has taken over the job. Nothing more may be written or sent for it."""
 
 
+class BackOff(Exception):
+    """An expected setback. The job runs again, later each time that this happens in a row."""
+
+
 @dataclass(frozen=True, slots=True)
 class Lease:
     job: Job
@@ -93,6 +97,7 @@ class Jobs:
             index_elements=["kind", "key"],
             set_={
                 "run_at": sa.case((waiting_longer, insert.excluded.run_at), else_=Job.run_at),
+                "urgent": col(Job.urgent) | insert.excluded.urgent,
                 "woken": True,
             },
         )

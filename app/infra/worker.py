@@ -11,12 +11,13 @@ from sqlmodel import col
 
 from app.core import clock
 from app.infra.database import Database, DatabaseDown
-from app.infra.jobs import LEASE_SECONDS, Job, Jobs, Lease, LeaseLost
+from app.infra.jobs import LEASE_SECONDS, BackOff, Job, Jobs, Lease, LeaseLost
 
 log = structlog.get_logger()
 
 _IDLE_SECONDS = 1.0
 _DRAIN_SECONDS = 25.0
+_MAX_BACK_OFF_SECONDS = 30.0
 # Urgent jobs have places of their own, so that no backlog of other work delays an order.
 _PLACES = {True: 64, False: 24}
 
@@ -122,6 +123,10 @@ class Worker:
         except LeaseLost:
             log.warning("job.taken_over")
             return
+        except (BackOff, DatabaseDown) as error:
+            log.warning("job.postponed", cause=type(error).__name__, error=str(error))
+            again = min(2.0 ** min(job.failures - 1, 8), _MAX_BACK_OFF_SECONDS)
+            failures = job.failures + 1
         except Exception:
             log.exception("job.failed")
             again, failures = 2.0 ** min(job.failures, 8), job.failures + 1

@@ -168,7 +168,8 @@ class Driver(Generic[Request, Result]):
         if queued:
             hopeless = clock.seconds_since(self._write.created_at) > _QUEUE_SECONDS
         else:
-            impatient = isinstance(error, Unauthorized) or self._matter.has_another_way
+            another_way = self._matter.has_another_way and not self._write.ever_unknown
+            impatient = isinstance(error, Unauthorized) or another_way
             hopeless = impatient or self._waited() > self._patience.give_up_seconds
         if hopeless:
             return await self._fail(error.as_refusal(), None, str(error))
@@ -224,6 +225,8 @@ class Driver(Generic[Request, Result]):
 
     async def _fail(self, refusal: Refusal, reason: Reason | None, detail: str) -> float | None:
         async with self._lease.transaction() as tx:
+            if self._step is Step.RECOVER:  # after a crash, nothing else has recorded the doubt
+                await self._save(tx, ever_unknown=True)
             await close_write(tx, self._write)
             await self._matter.failed(tx, self._write, refusal, reason)
             await self._log(tx, AttemptOutcome.NOT_DONE, detail)
@@ -257,9 +260,11 @@ class Driver(Generic[Request, Result]):
         return clock.seconds_since(self._write.since)
 
     def _overdue(self) -> bool:
-        accepted = self._write.phase is Phase.ACCEPTED
+        """Time spent before sending, as while every gateway was down, does not count."""
+        write = self._write
+        accepted = write.phase is Phase.ACCEPTED
         limit = self._matter.pending_seconds if accepted else self._patience.review_seconds
-        return self._waited() > limit
+        return clock.seconds_since(max(write.since, write.sent_at or write.since)) > limit
 
     def _worth_watching(self) -> bool:
         return self._write.phase is Phase.ACCEPTED and self._waited() < _REVIEW_POLL_FOR_SECONDS

@@ -80,6 +80,8 @@ class ReviewDesk:
             profile = None
             if order.kind is OrderKind.PURCHASE:
                 profile = await self._delivered_profile(order, iccid)
+            elif named is None:  # or a sync would import the sale as a second top-up
+                raise InvalidInput("providerReference", "is required to complete this top-up")
             return Delivery(reference=named or "", cost=None, profile=profile)
 
         matter: Matter[Any, Delivery] = self._fulfilment.matter(order)

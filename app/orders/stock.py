@@ -28,7 +28,7 @@ async def claim_profile(lease: Lease, stock: KeepsStock, order: Order, offer: Of
         batch = {profile.handle: profile for profile in free[start : start + _TRIES_PER_QUERY]}
         ours = select(StockClaim.handle).filter_by(provider=order.provider)
         taken = set(await lease.db.scalars(ours.where(col(StockClaim.handle).in_(batch))))
-        for handle in batch.keys() - taken:
+        for handle in (each for each in batch if each not in taken):
             claim = StockClaim(
                 provider=order.provider, handle=handle, iccid=batch[handle].iccid, order_id=order.id
             )

@@ -34,7 +34,10 @@ class ResolveOrderInput(Resolving):
     """A verdict on an order in review."""
 
     iccid: str | None = optional("To COMPLETE a purchase: the eSIM that the provider issued.")
-    provider_reference: str | None = optional("The provider's name for the sale; refunds need it.")
+    provider_reference: str | None = optional(
+        "The provider's name for the sale. A later refund needs it, and so does COMPLETE of a "
+        "top-up that the provider never acknowledged."
+    )
 
 
 @input_type
