@@ -1,0 +1,1 @@
+"""A seeded fault run: `python -m tests.chaos`. docs/guarantees.md describes it."""
