@@ -90,13 +90,13 @@ class Shoppers:
         """From the last few, so that writes to one eSIM often meet."""
         return self._random.choice(self._delivered[-30:])
 
-    async def _order(self, buyer, name, **input):
-        input |= {"idempotencyKey": key(), "waitSeconds": 3}
+    async def _order(self, buyer, name, **what):
+        given = what | {"idempotencyKey": key(), "waitSeconds": 3}
         copies = 2 if self._random.random() < _IMPATIENT_SHARE else 1
-        sent = (self._mutate(buyer, name, _ORDER, **input) for _ in range(copies))
+        sent = (self._mutate(buyer, name, _ORDER, **given) for _ in range(copies))
         orders = [each["order"] for each in await asyncio.gather(*sent) if each.get("order")]
         for order in orders:
-            self.told[input["idempotencyKey"]].add(order["id"])
+            self.told[given["idempotencyKey"]].add(order["id"])
         if orders and orders[0]["status"] == "COMPLETED":
             self._delivered.append((buyer, orders[0]))
 

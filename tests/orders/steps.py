@@ -1,0 +1,84 @@
+"""Steps that the tests of orders share."""
+
+import asyncio
+from datetime import timedelta
+
+from sqlmodel import col
+
+from app.core import clock
+from app.infra.jobs import Job
+from app.orders.tables import ProviderWrite
+from tests.support.client import PROVIDERS, amount
+from tests.support.waiting import eventually
+
+ATTEMPTS = "attempts { provider { slug } step outcome detail key calls { endpoint status reply } }"
+
+
+def for_every_provider(**settings):
+    return {f"providers__{slug}__{k}": v for slug in PROVIDERS for k, v in settings.items()}
+
+
+async def at_each(providers, scenario):
+    """Side by side, as these scenarios mostly wait."""
+
+    async def named(provider):
+        try:
+            await scenario(provider)
+        except Exception as error:
+            error.add_note(f"at {provider}")
+            raise
+
+    async with asyncio.TaskGroup() as group:
+        for provider in providers:
+            group.create_task(named(provider))
+
+
+def price(*orders):
+    return sum(amount(order["price"]) for order in orders)
+
+
+async def placed(buyer, package, **input):
+    """The order, without waiting for it."""
+    return (await buyer.purchase(package, waitSeconds=0, **input))["order"]
+
+
+async def states(sandbox, provider):
+    return [sale["state"] for sale in await sandbox.sales(provider)]
+
+
+async def steps_of(operator, order):
+    attempts = (await operator.order(order, ATTEMPTS))["attempts"]
+    return [(each["step"], each["outcome"]) for each in attempts]
+
+
+async def until_faulted(sandbox, provider, kind, count=1):
+    async def hit():
+        return (await sandbox.books(provider))["faulted"].get(kind, 0) >= count
+
+    await eventually(hit)
+
+
+async def until_refund(client, order, status):
+    async def reached():
+        latest = await client.order(order)
+        return latest["refund"]["status"] == status and latest
+
+    return await eventually(reached)
+
+
+async def until_switched(client, esim):
+    async def settled():
+        latest = await client.esim(esim)
+        return not latest["switching"] and latest
+
+    return await eventually(settled)
+
+
+async def let_time_pass(gateway, **span):
+    """Date every open write back, and have its job run now."""
+    async with gateway.services.db.transaction() as tx:
+        for write in await tx.update(ProviderWrite, version=ProviderWrite.version + 1):
+            times = {name: getattr(write, name) for name in ("since", "sent_at", "created_at")}
+            await tx.change(write, **{k: v and v - timedelta(**span) for k, v in times.items()})
+            waiting = (col(Job.key) == write.id) & col(Job.token).is_(None)
+            await tx.update(Job, waiting, run_at=clock.now())
