@@ -51,7 +51,11 @@ test("the subscription shows what is done in a second window", async () => {
   await Promise.all([open(listening, demo.url), open(acting, demo.url)]);
   await run(listening, "Subscribe");
 
-  for (const [tab, status] of [["Resume", "ACTIVE"], ["Suspend", "SUSPENDED"], ["Resume", "ACTIVE"]]) {
+  for (const [tab, status] of [
+    ["Resume", "ACTIVE"],
+    ["Suspend", "SUSPENDED"],
+    ["Resume", "ACTIVE"],
+  ]) {
     await run(acting, tab);
     await result(listening, ({ data }) => data.esimUpdated.status === status);
   }
@@ -63,7 +67,9 @@ test("edits outlive a reload, and a restarted demo is not spoiled by them", asyn
   await run(page, "Suspend");
   await type(page, "query", "query Mine { me { name } }");
   await page.waitForFunction(() =>
-    Object.entries(sessionStorage).some(([key, text]) => key.endsWith("tabState") && /Mine/.test(text)),
+    Object.entries(sessionStorage).some(
+      ([key, text]) => key.endsWith("tabState") && /Mine/.test(text),
+    ),
   );
   await open(page, demo.url);
   assert.deepEqual(await run(page), { data: { me: { name: "Sample Traveller" } } });

@@ -38,10 +38,10 @@ await sheet.setContent(`
   </body>`);
 await sheet.screenshot({ path: `${ROOT}/docs/images/storefront.png` });
 
-const desk = await newPage(browser, { viewport: { width: 1440, height: 800 } });
+const desk = await newPage(browser, { viewport: { width: 1440, height: 860 } });
 await open(desk, demo.url);
 await run(desk, "Buy");
-await desk.mouse.move(0, 799);
+await desk.mouse.move(700, 859);
 await desk.getByRole("tooltip").waitFor({ state: "detached" });
 await desk.screenshot({ path: `${ROOT}/docs/images/graphiql.png` });
 

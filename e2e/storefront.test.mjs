@@ -103,7 +103,8 @@ test("choose, buy, scan, use, top up, suspend and resume", async (t) => {
   await page.press("Pay $20.00");
   assert.match(await page.getByRole("alert").innerText(), /wallet/i);
 
-  const hashed = (reply) => reply.request().method() === "GET" && reply.url().includes("sha256Hash");
+  const hashed = (reply) =>
+    reply.request().method() === "GET" && reply.url().includes("sha256Hash");
   assert.ok(replies.some(hashed));
   assert.deepEqual(page.crashes, []);
 });
@@ -112,7 +113,9 @@ test("a slow order settles on the screen, and so does its refund", async (t) => 
   const page = await visit(t, "#/explore/JP");
   await control("/esimdatastore/faults", { kind: "stay_pending", route: "purchase", times: 1 });
   await page.press(/^500 MB/);
-  const stream = page.waitForResponse((reply) => reply.request().postData()?.includes("orderUpdated"));
+  const stream = page.waitForResponse((reply) =>
+    reply.request().postData()?.includes("orderUpdated"),
+  );
   await page.press("Pay $3.18");
   await page.sees("Preparing your eSIM");
   assert.match((await stream).headers()["content-type"], /^multipart\/mixed/);
@@ -173,7 +176,9 @@ test("live updates go on after more reloads than a caller has streams", async (t
   const page = await visit(t, "#/esims");
   await page.follow(/Tokyo trip/);
   for (let reloads = 0; reloads < 6; reloads++) {
-    const streaming = page.waitForResponse((reply) => reply.request().postData()?.includes("esimUpdated"));
+    const streaming = page.waitForResponse((reply) =>
+      reply.request().postData()?.includes("esimUpdated"),
+    );
     await page.reload();
     assert.equal((await streaming).status(), 200);
   }
@@ -182,13 +187,13 @@ test("live updates go on after more reloads than a caller has streams", async (t
 });
 
 test("an open page follows a restart, and npm start brings and takes its own demo", async (t) => {
-  const page = await visit(t, "?as=newcomer#/esims");
-  await page.hasBalance("$18.42");
+  const page = await visit(t, "#/esims");
+  const tokyo = page.getByRole("link", { name: "Tokyo trip" });
+  const earlier = await tokyo.getAttribute("href");
   await demo.stop();
 
   const second = await startStorefront(demoPort);
-  await page.hasBalance("$25.00");
-  await page.sees("No eSIMs yet");
+  await tokyo.and(page.locator(`:not([href="${earlier}"])`)).waitFor();
 
   await second.stop();
   await assert.rejects(fetch(demo.url));

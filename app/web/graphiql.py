@@ -47,10 +47,12 @@ class Tab:
 
 
 _WELCOME = Tab("""\
-# One endpoint over several eSIM providers. The book on the left describes every field.
+# One endpoint over several eSIM providers. The book on
+# the left describes every field.
 #
-# To sign in, put this under Headers, below. It is forgotten when you leave the page.
-#   { "Authorization": "Bearer <API key or subscriber token>" }
+# To sign in, put this under Headers, below. It is
+# forgotten when you leave the page.
+#   { "Authorization": "Bearer <API key or token>" }
 
 query Destinations {
   destinations {

@@ -20,7 +20,11 @@ export async function startCluster() {
       env: { ...env, ...settings },
       cwd: `${ROOT}/e2e/support`, // away from the developer's .env
     });
-    const ready = () => fetch(`http://127.0.0.1:${port}/readyz`).then(({ ok }) => ok, () => false);
+    const ready = () =>
+      fetch(`http://127.0.0.1:${port}/readyz`).then(
+        ({ ok }) => ok,
+        () => false,
+      );
     await gateway.until(ready);
     return `http://127.0.0.1:${port}/graphql`;
   }

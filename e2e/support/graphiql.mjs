@@ -2,7 +2,8 @@ import { eventually } from "./processes.mjs";
 
 // CodeMirror draws only the lines in view, so the text comes from the editor itself.
 const editor = (page, within) => page.locator(`${within} .CodeMirror`);
-const shown = (page) => editor(page, ".result-window").evaluate((node) => node.CodeMirror.getValue());
+const shown = (page) =>
+  editor(page, ".result-window").evaluate((node) => node.CodeMirror.getValue());
 
 export async function open(page, url) {
   await page.goto(url);
@@ -19,10 +20,14 @@ export async function type(page, where, text) {
 
 /** The result on show, once there is one that passes the test. */
 export const result = (page, passes = () => true) =>
-  eventually(async () => {
-    const parsed = JSON.parse((await shown(page)) || "null");
-    return parsed && passes(parsed) && parsed;
-  }, `a result: ${passes}`, 30);
+  eventually(
+    async () => {
+      const parsed = JSON.parse((await shown(page)) || "null");
+      return parsed && passes(parsed) && parsed;
+    },
+    `a result: ${passes}`,
+    30,
+  );
 
 export async function run(page, tab) {
   if (tab) {

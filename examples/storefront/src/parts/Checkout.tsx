@@ -30,7 +30,12 @@ export function Checkout({ plan, esimId }: { plan: PlanFragment; esimId?: string
 
   async function send(idempotencyKey: string) {
     // Never more than the price on the button. No waiting: the order's screen follows it.
-    const input = { packageId: plan.id, maxPrice: plan.price.amount, waitSeconds: 0, idempotencyKey };
+    const input = {
+      packageId: plan.id,
+      maxPrice: plan.price.amount,
+      waitSeconds: 0,
+      idempotencyKey,
+    };
     const { data, error } = await (esimId
       ? topUp({ variables: { input: { ...input, esimId } } })
       : purchase({ variables: { input } }));

@@ -40,7 +40,15 @@ function Usage({ usage }: Pick<EsimStateFragment, "usage">) {
   if (left == null || !totalBytes) {
     return (
       <p className="usage figures">
-        <span>{usedBytes == null ? "No use reported yet" : <><b>{size(usedBytes)}</b> used</>}</span>
+        <span>
+          {usedBytes == null ? (
+            "No use reported yet"
+          ) : (
+            <>
+              <b>{size(usedBytes)}</b> used
+            </>
+          )}
+        </span>
         {usage.allowance === "UNLIMITED" && <span>Unlimited</span>}
         {until}
       </p>

@@ -17,7 +17,12 @@ graphql(`
 /** Not every phone opens the links, so the QR code and the manual codes are always there too. */
 export function Install({ installation }: { installation: InstallFragment }) {
   const { smdpAddress, matchingId, pin, apn } = installation;
-  const codes = { "SM-DP+ address": smdpAddress, "Activation code": matchingId, PIN: pin, APN: apn };
+  const codes = {
+    "SM-DP+ address": smdpAddress,
+    "Activation code": matchingId,
+    PIN: pin,
+    APN: apn,
+  };
   return (
     <section className="card install" aria-label="Install">
       <img src={installation.qrCode} alt="QR code that installs this eSIM" />

@@ -89,7 +89,11 @@ export function Esim({ id }: { id: string }) {
           <Install installation={esim.installation} />
         )}
         {(esim.status === "READY" || esim.status === "ACTIVE") && (
-          <button className="demo" disabled={busy} onClick={() => run(() => burnData(id, 256 * MB))}>
+          <button
+            className="demo"
+            disabled={busy}
+            onClick={() => run(() => burnData(id, 256 * MB))}
+          >
             Demo: use 256 MB
           </button>
         )}

@@ -18,7 +18,9 @@ export function Explore() {
   const [search, setSearch] = useState("");
   const wanted = search.trim().toLowerCase();
   const found = query.data?.destinations
-    .filter(({ code, name }) => name.toLowerCase().includes(wanted) || code.toLowerCase() === wanted)
+    .filter(
+      ({ code, name }) => name.toLowerCase().includes(wanted) || code.toLowerCase() === wanted,
+    )
     .toSorted((a, b) => a.name.localeCompare(b.name));
 
   return (

@@ -42,7 +42,11 @@ function progressOf({ kind, status, failure, refund, price }: OrderStateFragment
     case "NEEDS_REVIEW":
       return progress("waiting", "Checking with the network", "There is no need to order again.");
     case "COMPLETED":
-      return progress("done", topUp ? "Data added" : "Your eSIM is ready", `You paid ${price.formatted}.`);
+      return progress(
+        "done",
+        topUp ? "Data added" : "Your eSIM is ready",
+        `You paid ${price.formatted}.`,
+      );
     case "FAILED":
       return progress("failed", "Nothing was charged", failure?.message);
   }

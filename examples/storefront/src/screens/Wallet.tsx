@@ -24,7 +24,10 @@ export function Wallet() {
   const { refetch } = query;
   const wallet = query.data?.me?.wallet;
   // The subscription brings the figures, and a new figure means a new line in the ledger.
-  useEffect(() => void refetch().catch(() => {}), [refetch, wallet?.available.amount, wallet?.held.amount]);
+  useEffect(
+    () => void refetch().catch(() => {}),
+    [refetch, wallet?.available.amount, wallet?.held.amount],
+  );
 
   return (
     <>
@@ -34,9 +37,13 @@ export function Wallet() {
           <section className="card feature funds" aria-label="Balance">
             <small>Available</small>
             <b>{wallet.available.formatted}</b>
-            {Number(wallet.held.amount) > 0 && <small>{wallet.held.formatted} held for orders</small>}
+            {Number(wallet.held.amount) > 0 && (
+              <small>{wallet.held.formatted} held for orders</small>
+            )}
           </section>
-          {wallet.transactions.nodes.length === 0 && <Empty icon="wallet" title="No payments yet" />}
+          {wallet.transactions.nodes.length === 0 && (
+            <Empty icon="wallet" title="No payments yet" />
+          )}
           <ul className="list">
             {wallet.transactions.nodes.map(({ id, description, createdAt, amount }) => (
               <li key={id} className="row">
