@@ -23,10 +23,12 @@ V = TypeVar("V")
 CLAIM_SECONDS = 3.0
 CLAIM_POLL_SECONDS = 0.05
 
+# Safe to send twice, as the client may: a claim that holds our token is won.
 _CLAIM = """
 local won = {}
 for i, key in ipairs(KEYS) do
-  won[i] = redis.call('SET', key, ARGV[1], 'NX', 'PX', ARGV[2]) and 1 or 0
+  redis.call('SET', key, ARGV[1], 'NX', 'PX', ARGV[2])
+  won[i] = redis.call('GET', key) == ARGV[1] and 1 or 0
 end
 return won
 """

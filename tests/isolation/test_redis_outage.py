@@ -7,6 +7,7 @@ import httpx
 import pytest
 
 from app.core.sizes import MB
+from app.infra.redis import SharedRedis
 from tests.support.stores import REDIS_URL, forget_keys
 from tests.support.waiting import eventually
 from tests.usage.steps import buy_esim, calls_to, health
@@ -21,6 +22,7 @@ class Cable:
 
     def __init__(self):
         self.plugged = True
+        self.answers_to_lose = 0
         self._ends = []
 
     def pull(self):
@@ -35,12 +37,17 @@ class Cable:
         redis = httpx.URL(REDIS_URL)
         far_reader, far_writer = await asyncio.open_connection(redis.host, redis.port or 6379)
         self._ends += [writer, far_writer]
-        await asyncio.gather(self._copy(reader, far_writer), self._copy(far_reader, writer))
+        await asyncio.gather(
+            self._copy(reader, far_writer), self._copy(far_reader, writer, lossy=True)
+        )
 
-    async def _copy(self, reader, writer):
+    async def _copy(self, reader, writer, lossy=False):
         with suppress(OSError):
             while data := await reader.read(65536):
-                writer.write(data)
+                if lossy and self.answers_to_lose:
+                    self.answers_to_lose -= 1
+                else:
+                    writer.write(data)
         writer.close()
 
 
@@ -52,6 +59,17 @@ async def cable():
         cable.url = str(httpx.URL(REDIS_URL).copy_with(host="127.0.0.1", port=port))
         yield cable
         cable.pull()
+
+
+async def test_one_lost_answer_is_no_outage(cable, stores):
+    redis = SharedRedis(cable.url, "unused")
+    await redis.ping()
+
+    cable.answers_to_lose = 1
+    await redis.ping()
+
+    assert cable.answers_to_lose == 0
+    await redis.close()
 
 
 async def test_reads_and_orders_go_on_without_redis_and_all_recovers(cable, world):

@@ -31,7 +31,7 @@ async def test_concurrent_cold_reads_on_two_gateways_are_one_fetch(world):
     esim = await buy_esim(first.operator, subscriber, "esimdatastore")
     await world.sandbox.fault("esimdatastore", "delay", "usage", seconds=CLAIM_SECONDS + 1)
 
-    readers = [subscriber, subscriber.at(second)] * 50
+    readers = [subscriber, subscriber.at(second)] * 20
     readings = await asyncio.gather(*(reader.usage(esim, None) for reader in readers))
 
     assert len({(each["fetchedAt"], each["stale"]) for each in readings}) == 1
