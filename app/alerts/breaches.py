@@ -1,6 +1,6 @@
 """For each metric, the query that finds what is past a rule's threshold now.
 
-Every query has the columns subject, subscriber_id, esim_id, provider and value.
+Every query has the columns subject, subscriber_id, esim_id, provider, value and current.
 """
 
 from datetime import datetime, time
@@ -22,6 +22,7 @@ from app.wallets.tables import EntryKind, LedgerEntry, Wallet
 Breaches = sa.Select[*tuple[Any, ...]]
 
 _SPENDING = (EntryKind.ORDER, EntryKind.USAGE, EntryKind.RENEWAL)
+_ALWAYS = sa.true()
 
 
 def stored_breaches(rule: AlertRule) -> Breaches:
@@ -68,7 +69,9 @@ def _of_esims(rule: AlertRule, value: Any) -> Breaches:
         Esim, id=rule.esim_id, subscriber_id=rule.subscriber_id, provider=rule.provider
     )
     live = col(Esim.status).not_in((EsimStatus.TERMINATED, EsimStatus.EXPIRED))
-    found = _columns(Esim.id, Esim.subscriber_id, Esim.id, Esim.provider, value)
+    # A reading from before a top-up would have us top up again.
+    current = col(LastReading.revision) == Esim.revision
+    found = _columns(Esim.id, Esim.subscriber_id, Esim.id, Esim.provider, value, current=current)
     return found.join_from(Esim, LastReading).where(live, *scope.conditions)
 
 
@@ -77,6 +80,7 @@ def _of_wallets(rule: AlertRule, owner: Any, value: Any, suffix: str = "") -> Br
     return found.where(owner == rule.subscriber_id) if rule.subscriber_id else found
 
 
-def _columns(*columns: Any) -> Breaches:
+def _columns(*columns: Any, current: Any = _ALWAYS) -> Breaches:
     names = ("subject", "subscriber_id", "esim_id", "provider", "value")
-    return sa.select(*(column.label(name) for column, name in zip(columns, names, strict=True)))
+    named = (column.label(name) for column, name in zip(columns, names, strict=True))
+    return sa.select(*named, current.label("current"))

@@ -57,6 +57,8 @@ class AlertRules:
             raise InvalidInput("action", f"{action} goes with {', '.join(_METRICS_FOR[action])}")
         if (action is AlertAction.TOP_UP) != (draft.monthly_cap is not None):
             raise InvalidInput("monthlyCap", "is required for TOP_UP, and only for it")
+        if action is not AlertAction.TOP_UP and draft.top_up_min_bytes is not None:
+            raise InvalidInput("topUpMinBytes", "is only for TOP_UP")
         cap = None
         if draft.monthly_cap is not None:
             cap = Money.parse(draft.monthly_cap, self._currency, "monthlyCap").minor
@@ -81,9 +83,8 @@ class AlertRules:
 
     async def delete(self, rule_id: str) -> AlertRule:
         """The row stays, because the alerts that it fired refer to it."""
-        live = (col(AlertRule.id) == RULE.parse(rule_id, "ruleId")) & col(AlertRule.deleted_at).is_(
-            None
-        )
+        named = col(AlertRule.id) == RULE.parse(rule_id, "ruleId")
+        live = named & col(AlertRule.deleted_at).is_(None)
         async with self._db.transaction() as tx:
             deleted = await tx.update(AlertRule, live, deleted_at=clock.now())
             if not deleted:

@@ -44,10 +44,8 @@ class Watch:
         for rule in await self._db.all(select(AlertRule).filter_by(deleted_at=None)):
             try:
                 breaches = await self._breaches(rule)
-            except (
-                ProviderError,
-                Refusal,
-            ) as error:  # not knowing is neither a crossing nor its end
+            except (ProviderError, Refusal) as error:
+                # Not knowing is neither a crossing nor its end.
                 log.warning("alerts.no_figure", rule=rule.id, error=str(error))
             else:
                 more |= await self._compare(lease, rule, breaches)
@@ -66,7 +64,7 @@ class Watch:
         now, of_rule = breaches.subquery(), col(Crossing.rule_id) == rule.id
         same = now.c.subject == col(Crossing.subject)
         ended = select(Crossing.subject).where(of_rule, ~sa.exists().where(same))
-        begun = sa.select(now).where(~sa.exists().where(of_rule, same))
+        begun = sa.select(now).where(now.c.current, ~sa.exists().where(of_rule, same))
         recovered = await self._db.scalars(ended.limit(_BATCH))
         crossed = (await self._db.execute(begun.limit(_BATCH))).all()
         if recovered or crossed:
