@@ -3,11 +3,13 @@
 import hashlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
 from pydantic import ValidationError
 
+from app.core import clock
 from app.core.errors import ErrorCode, IdempotencyConflict, InvalidInput, Refusal
 from app.core.money import Money
 from app.core.redaction import redact
@@ -20,6 +22,8 @@ from app.providers.protocol import Administers, FundsPool
 from app.providers.registry import Providers
 from app.support.desk import if_unanswered
 
+_DONE = "done"
+_REPLAY_SECONDS = 6 * 3600  # well inside the life of the provider's own key
 _CODES = {Reason.NOT_FOUND: ErrorCode.NOT_FOUND, Reason.INVALID_REQUEST: ErrorCode.INVALID_INPUT}
 
 
@@ -34,10 +38,11 @@ class Administration:
 
     async def command(self, slug: str, name: str, arguments: object) -> Any:
         slug = self._providers.parse_slug(slug)
-        with if_unanswered("Check with the provider before asking again."):
-            reply = await self._run(slug, name, arguments, write=True)
-        await self._accounts.forget(slug)
-        return reply
+        try:
+            with if_unanswered("Check with the provider before asking again."):
+                return await self._run(slug, name, arguments, write=True)
+        finally:  # an operator who checks after a lost answer must not see the old balance
+            await self._accounts.forget(slug)
 
     async def fund_pool(self, slug: str, amount: Decimal, key: str) -> str:
         """Returns the provider's slug. We keep the key too, as the provider forgets it in a day."""
@@ -45,18 +50,24 @@ class Administration:
         provider = self._providers.require(slug, FundsPool)
         digest = hashlib.sha256(idempotency_key(key).encode()).hexdigest()
         money = Money.parse(amount, (await self._accounts.balance(slug)).money.currency, "amount")
-        name, asked, done = f"pool.{slug}.{digest}", str(money), f"{money} done"
+        name = f"pool.{slug}.{digest}"
         async with self._db.transaction() as tx:
-            await tx.add_new(State(name=name, value=asked))
-            earlier = await read_state(tx, name)
-        if earlier not in (asked, done):
+            await tx.add_new(State(name=name, value=f"{money} {clock.now().isoformat()}"))
+            asked, _, since = str(await read_state(tx, name)).rpartition(" ")
+        if asked != str(money):
             raise IdempotencyConflict
-        if earlier == asked:
+        if since == _DONE:
+            return slug
+        if clock.seconds_since(datetime.fromisoformat(since)) > _REPLAY_SECONDS:
+            message = "It is too late to repeat this safely. Check the balance; use a new key."
+            raise Refusal(ErrorCode.INVALID_STATE, message, "idempotencyKey")
+        try:
             with _in_full(), if_unanswered("Ask again soon with the same idempotencyKey."):
                 await provider.fund_pool(money, digest)
-            async with self._db.transaction() as tx:
-                await write_state(tx, name, done)
+        finally:
             await self._accounts.forget(slug)
+        async with self._db.transaction() as tx:
+            await write_state(tx, name, f"{money} {_DONE}")
         return slug
 
     async def _run(self, slug: str, name: str, arguments: object, *, write: bool) -> Any:
