@@ -13,7 +13,7 @@ from app.catalog.package import Package
 from app.core import clock
 from app.core.errors import ErrorCode, IdempotencyConflict, InvalidInput, Refusal
 from app.core.money import Money
-from app.core.text import fingerprint, idempotency_key, required_text, within
+from app.core.text import fingerprint, idempotency_key, within
 from app.esims.tables import ESIM
 from app.fleet.runner import RUN_BATCH
 from app.fleet.tables import BATCH, ROW, Batch, BatchKind, BatchRow
@@ -22,6 +22,7 @@ from app.infra.jobs import Jobs
 from app.orders.tables import Payment
 from app.providers.accounts import Accounts
 from app.providers.errors import ProviderError
+from app.providers.protocol import HasTiers
 from app.providers.registry import Providers
 from app.providers.values import Capability
 from app.subscribers.directory import current_subscriber
@@ -62,14 +63,12 @@ class Batches:
         if subscriber_id is not None:
             buyer = await current_subscriber(self._db, subscriber_id)
             wallet_covers = total <= (await wallet_of(self._db, buyer.id)).available
-        with suppress(ProviderError):
-            if (
-                cost
-                and (balance := (await self._accounts.balance(slug)).money).currency
-                == cost.currency
-            ):
-                provider_covers = cost <= balance
-            if Capability.STOCK in self._providers.capabilities(slug):
+        if cost:
+            with suppress(ProviderError):
+                balance = (await self._accounts.balance(slug)).money
+                provider_covers = cost <= balance if cost.currency == balance.currency else None
+        if Capability.STOCK in self._providers.capabilities(slug):
+            with suppress(ProviderError):
                 in_stock = quantity <= await self._accounts.stock(slug)
         return Estimate(
             package=package,
@@ -124,8 +123,17 @@ class Batches:
         if not 1 <= len(esim_ids) <= MAX_ROWS:
             raise InvalidInput("esimIds", f"must hold from 1 to {MAX_ROWS} ids")
         ids = list(dict.fromkeys(ESIM.parse(each, "esimIds") for each in esim_ids))
-        name = None if tier is None else required_text(tier, "tier", 50)
+        name = None if tier is None else self._tier(tier)
         return await self._start(kind, key, fingerprint(kind, name, *ids), ids, tier=name)
+
+    def _tier(self, text: str) -> str:
+        """A mistyped tier is refused once, and not in each of a thousand rows."""
+        known = [tier for each in self._providers.having(HasTiers).values() for tier in each.tiers]
+        if not known:
+            raise Refusal(ErrorCode.NOT_SUPPORTED, "No connected provider has tiers.")
+        if (name := text.strip().lower()) not in known:
+            raise InvalidInput("tier", f"must be one of: {', '.join(known)}")
+        return name
 
     async def _start(
         self, kind: BatchKind, key: str, asked: str, esim_ids: Sequence[str | None], **columns: Any

@@ -153,19 +153,26 @@ class Importer:
             esims = {esim.iccid: esim for esim in await tx.lock(named.order_by(Esim.id))}
             ours = select(Order).filter_by(provider=slug).where(col(Order.reference).in_(listed))
             known = {order.reference: order for order in await tx.all(ours)}
+            purchases = select(Order.esim_id).filter_by(kind=OrderKind.PURCHASE)
+            of_these = col(Order.esim_id).in_([esim.id for esim in esims.values()])
+            bought = set(
+                await tx.scalars(purchases.where(of_these, col(Order.reference).is_not(None)))
+            )
             new = []
             for reference, sale in listed.items():
                 esim = esims.get(normalize_iccid(sale.iccid or ""))
-                if reference in known or esim is None:
+                if reference in known or esim is None or _is_renewal(sale, esim):
                     continue
-                if sale.kind is OrderKind.PURCHASE:
+                # Where spent packages leave the list, a later one comes to look like the first.
+                kind = OrderKind.TOP_UP if esim.id in bought else sale.kind
+                if kind is OrderKind.PURCHASE:
                     if not esim.imported:  # ours, settled by hand without the provider's reference
                         continue
                     if esim.package is None and (package := self._package(slug, sale.offer_code)):
                         await tx.change(esim, package=package, lacks=package.offer.lacks)
-                elif in_flight.may_explain(sale.kind, sale.offer_code, sale.created_at):
+                elif in_flight.may_explain(kind, sale.offer_code, sale.created_at):
                     continue
-                new.append(self._order(sale, esim))
+                new.append(self._order(replace(sale, kind=kind), esim))
             added = await tx.add_missing(new)
             await tx.add_missing(
                 [
@@ -205,6 +212,12 @@ class Importer:
             settled_at=created_at,
             **cost_columns(sale.cost, None),
         )
+
+
+def _is_renewal(sale: Sale, esim: Esim) -> bool:
+    """An instalment of a series that we sold. Metering books it, and charges for it."""
+    offer = esim.package.offer if esim.package and not esim.imported else None
+    return bool(offer and offer.recurrence and offer.code == sale.offer_code)
 
 
 def _refund(order: Order, sale: Sale) -> Refund:

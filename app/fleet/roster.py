@@ -22,6 +22,8 @@ _BOMS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+# A UTF-8 character, or a whole word outside ASCII as in a Cyrillic or Chinese code page.
+_NOT_WESTERN = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|\xe2[\x80-\xbf]{2}|[\x80-\xff]{4}")
 _COLUMNS = {
     "iccid": ("iccid",),
     "external_id": ("externalid", "customerid"),
@@ -55,6 +57,8 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, str]:
     if marked is None and b"\0" in content[:2]:
         marked = "utf-16-be" if content[0] == 0 else "utf-16-le"
     for name in [marked] if marked else ["utf-8", "cp1252"]:
+        if not marked and name == "cp1252":
+            _check_western(content)
         try:
             return content.decode(name).rstrip("\x1a"), name
         except LookupError:
@@ -62,6 +66,14 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, str]:
         except UnicodeError:
             continue
     raise BadRoster([f"the file is not {marked or 'UTF-8 or Windows-1252'}: name its --encoding"])
+
+
+def _check_western(content: bytes) -> None:
+    """Nearly any bytes decode as Windows-1252, so a wrong guess would only show in the names."""
+    for number, line in enumerate(content.splitlines(), start=1):
+        if _NOT_WESTERN.search(line):
+            problem = "is not all UTF-8, nor like Windows-1252; name the file's --encoding"
+            raise BadRoster([f"line {number}: the text {problem}"])
 
 
 def read_roster(text: str) -> list[Entry]:
