@@ -28,6 +28,8 @@ class Merchandising:
     async def set_markup(self, scope: MarkupScope, target: str, percent: Decimal | None) -> None:
         """A percent of None removes the rule."""
         match scope:
+            case _ if percent is None and (scope, target) in self._catalog.pricing.rules:
+                pass  # a rule can outlive its provider's connection
             case MarkupScope.PROVIDER:
                 target = self._providers.parse_slug(target, "target")
             case MarkupScope.COUNTRY:

@@ -102,11 +102,13 @@ def _amount(money: Money | None) -> str:
 
 def _label(row: Figures) -> str:
     """PDF's built-in fonts are Western. A name that they cannot show gives way to the id."""
-    name = " ".join((row.name or "").split())[:70]
-    for spelling in (name, "".join(unicodedata.normalize("NFKD", each)[0] for each in name)):
-        if (
-            spelling
-            and spelling.encode("windows-1252", "replace").decode("windows-1252") == spelling
-        ):
-            return spelling
-    return row.key
+    name = unicodedata.normalize("NFC", " ".join((row.name or "").split()))[:70]
+    spelling = "".join(
+        letter if _is_western(letter) else unicodedata.normalize("NFKD", letter)[0]
+        for letter in name
+    )
+    return spelling if spelling and all(map(_is_western, spelling)) else row.key
+
+
+def _is_western(letter: str) -> bool:
+    return letter.isprintable() and bool(letter.encode("windows-1252", "ignore"))

@@ -64,7 +64,7 @@ class Figures:
     margin: Money | None
     unknown_lines: int
     known_cost: Money
-    known_margin: Money  # over the lines that lack nothing
+    known_margin: Money  # over the sales whose cost is known, and their refunds
     from_wallets: Money
 
 
@@ -112,6 +112,7 @@ class Report:
 
     def _summed(self, key: Any, name: Any) -> Select:
         line = self._lines.c
+        margin = line.revenue - line.refunded - line.cost + line.credit
         sums = {
             "orders": line.orders,
             "revenue": line.revenue,
@@ -120,7 +121,9 @@ class Report:
             "credit": line.credit,
             "unknown_costs": sa.case((line.cost.is_(None), 1)),
             "unknown_credits": sa.case((line.credit.is_(None), 1)),
-            "margin": line.revenue - line.refunded - line.cost + line.credit,
+            "margin": margin,
+            # A sale of unknown cost is left out, so its refund must be too.
+            "known_margin": sa.case((line.costed, margin)),
             "from_wallets": sa.case((line.from_wallet, line.revenue - line.refunded)),
         }
         return sa.select(
@@ -148,7 +151,7 @@ class Report:
             margin=None if unknown else money(row.margin),
             unknown_lines=unknown,
             known_cost=money(row.cost),
-            known_margin=money(row.margin),
+            known_margin=money(row.known_margin),
             from_wallets=money(row.from_wallets),
         )
 
@@ -160,10 +163,17 @@ def _lines(month: Month) -> sa.Subquery:
 
     def of_order(at: Any, **amounts: Any) -> Select:
         about = (order.provider, order.offer_id, order.package_name, order.subscriber_id)
-        line = _line(at, about, order.payment == Payment.WALLET, **amounts)
+        costed = order.booked_cost_minor.is_not(None)
+        line = _line(at, about, order.payment == Payment.WALLET, costed, **amounts)
         return line.where(month.holds(at), ~order.imported)
 
     sold = {"revenue": order.price_minor, "cost": order.booked_cost_minor}
+    # A provider that charges nothing for an order has nothing to return.
+    free = order.cost_minor.is_(None) & refund.credit_minor.is_(None)
+    repaid = {
+        "refunded": refund.amount_minor,
+        "credit": sa.case((free, 0), else_=refund.booked_credit_minor),
+    }
     usage = (
         charge.provider,
         sa.literal("usage"),
@@ -174,7 +184,7 @@ def _lines(month: Month) -> sa.Subquery:
         of_order(order.settled_at, orders=sa.literal(1), **sold).where(
             order.status == OrderStatus.COMPLETED
         ),
-        of_order(refund.settled_at, refunded=refund.amount_minor, credit=refund.booked_credit_minor)
+        of_order(refund.settled_at, **repaid)
         .join_from(Refund.table(), Order.table())
         .where(refund.status == RefundStatus.COMPLETED),
         of_order(renewal.booked_at, **sold).join_from(Renewal.table(), Order.table()),
@@ -182,18 +192,20 @@ def _lines(month: Month) -> sa.Subquery:
             charge.booked_at,
             usage,
             sa.true(),
+            sa.true(),
             revenue=charge.price_minor,
             cost=charge.booked_cost_minor,
         ).where(month.holds(charge.booked_at)),
     ).subquery("line")
 
 
-def _line(at: Any, about: tuple[Any, ...], from_wallet: Any, **amounts: Any) -> Select:
+def _line(at: Any, about: tuple[Any, ...], from_wallet: Any, costed: Any, **amounts: Any) -> Select:
     names = ("provider", "package", "package_name", "subscriber")
     return sa.select(
         sa.cast(sa.func.date(at), sa.String).label("day"),
         *(column.label(name) for column, name in zip(about, names, strict=True)),
         from_wallet.label("from_wallet"),
+        costed.label("costed"),
         *(
             amounts.get(name, sa.literal(0)).label(name)
             for name in ("orders", "revenue", "cost", "refunded", "credit")

@@ -1,6 +1,7 @@
 """The report as one CSV table, written row by row."""
 
 import csv
+import re
 from decimal import Decimal
 from typing import TextIO
 
@@ -9,6 +10,7 @@ from app.finance.report import Figures, Grouping, Report
 
 UNKNOWN = "unknown"
 
+_FIGURE = re.compile(r"\W*\d[\W\d]*")  # such as "1 000", "(5)" or "$5"
 _AMOUNTS = (
     "revenue",
     "subscriber_refunds",
@@ -26,7 +28,8 @@ def as_text(cell: str | None) -> str:
     text = cell or ""
     start = text.lstrip()[:1]
     risky = start in tuple("=+-@\uff1d\uff0b\uff0d\uff20") or text[:1] in ("\t", "\r", "\n")
-    return f"'{text}" if risky or (start.isdigit() and " " not in text) else text
+    numeric = (start.isdigit() and " " not in text) or _FIGURE.fullmatch(text)
+    return f"'{text}" if risky or numeric else text
 
 
 async def write_csv(report: Report, file: TextIO) -> None:

@@ -147,11 +147,11 @@ async def test_suspend_resume_and_re_tier_a_mixed_fleet(gateway, sandbox, operat
         assert outcomes(batch) == ["NOT_SUPPORTED", "SUCCEEDED"]
         assert (await sandbox.inspect(esims[2]["iccid"]))["tier"] == tier
 
-    for name, input in (
+    for name, given in (
         ("setTiers", {"esimIds": ids, "tier": "gold"}),
         ("suspendEsims", {"esimIds": []}),
         ("suspendEsims", {"esimIds": ids[:1] * 1001}),
         ("resumeEsims", {"esimIds": [esims[0]["iccid"]]}),
     ):
-        refused = await operator.mutate(name, idempotencyKey=key(), **input)
-        assert codes(refused) == ["INVALID_INPUT"], input
+        refused = await operator.mutate(name, idempotencyKey=key(), **given)
+        assert codes(refused) == ["INVALID_INPUT"], given

@@ -83,9 +83,9 @@ async def test_a_debit_takes_only_free_money_and_a_correction_any(sandbox, opera
     await subscriber.purchase(package, waitSeconds=0)
     held = amount(package["price"])
 
-    async def book(name, sum, **input):
+    async def book(name, size, **input):
         given = {"idempotencyKey": key(), "reason": "Chargeback"} | input
-        return codes(await operator.mutate(name, subscriberId=subscriber.id, amount=sum, **given))
+        return codes(await operator.mutate(name, subscriberId=subscriber.id, amount=size, **given))
 
     assert await book("debitWallet", "100") == ["INSUFFICIENT_FUNDS"]
     for _ in range(2):
@@ -93,8 +93,8 @@ async def test_a_debit_takes_only_free_money_and_a_correction_any(sandbox, opera
     assert await book("debitWallet", "31", idempotencyKey="k") == ["IDEMPOTENCY_CONFLICT"]
     assert await book("correctWallet", "-80.50") == []
     assert await book("correctWallet", "0.50") == []
-    for name, sum in (("debitWallet", "-1"), ("correctWallet", "0"), ("correctWallet", "0.001")):
-        assert await book(name, sum) == ["INVALID_INPUT"]
+    for name, size in (("debitWallet", "-1"), ("correctWallet", "0"), ("correctWallet", "0.001")):
+        assert await book(name, size) == ["INVALID_INPUT"]
     assert await book("correctWallet", "1", reason=" ") == ["INVALID_INPUT"]
 
     assert await subscriber.wallet() == (-10, held)

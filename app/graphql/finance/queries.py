@@ -71,7 +71,7 @@ class ReportRow:
     margin: Money | None = field("Revenue less cost, net of both refunds; null if either is null.")
     unknown_lines: int = field("Sales and refunds for which the provider's amount is unknown.")
     known_cost: Money = field("The cost of the other sales.")
-    known_margin: Money = field("The margin on the other sales and refunds.")
+    known_margin: Money = field("The margin on sales of known cost, net of their refunds.")
     from_wallets: Money = field("Revenue less refunds that went through wallets' ledgers.")
 
 
