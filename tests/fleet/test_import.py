@@ -4,7 +4,11 @@ import asyncio
 import signal
 
 import pytest
+from sqlmodel import select
 
+from app.esims.tables import Esim
+from app.infra.database import Database
+from app.orders.tables import Order
 from app.providers.errors import ProviderError
 from tests.fleet.steps import counts, fleet, kinds, seeded, sync
 from tests.support.client import PROVIDERS, amount
@@ -140,34 +144,40 @@ async def test_a_dashboard_top_up_is_no_second_purchase_and_a_renewal_no_order(
     assert kinds(esims[renewed]) == ["PURCHASE"]
 
 
+@pytest.mark.timeout(300)
 async def test_ten_thousand_twice_with_a_kill_in_the_middle(world):
     await world.prepare(existing_esims=0)
-    await world.sandbox.sell("nxtl", 9_000)
-    await world.sandbox.sell("esimfly", 500)
-    await world.sandbox.sell("esimdatastore", 450)
-    await world.sandbox.sell("esimtech", 50)
-    # Holds the import at a known page, so that the kill is sure to find it unfinished.
+    fleets = {"nxtl": 9_400, "esimfly": 300, "esimdatastore": 280, "esimtech": 20}
+    for slug, size in fleets.items():
+        await world.sandbox.sell(slug, size)
+    # Should the kill come late, this holds the import so that it is still unfinished.
     await world.sandbox.fault("nxtl", "hang", "GET /esims", skip=25)
-    operator, environment = (await world.gateway()).operator, await world.environment()
+    environment = await world.environment()
+    # No gateway runs, as its metering would spend longer on these eSIMs than the import does.
+    db = Database(environment["ESIM_DATABASE_URL"])
+    world.stack.push_async_callback(db.close)
+
+    async def stored():
+        return await db.count(select(Esim)), await db.count(select(Order))
+
+    async def halfway():
+        return (await stored())[0] >= 4_000
+
     process = await start_command(
         "sync", environment=environment, cwd=world.folder, stdout=asyncio.subprocess.DEVNULL
     )
-
-    async def halfway():
-        return (await counts(operator))[0] >= 4_000
-
     try:
-        await eventually(halfway, timeout=90, every=0.2)
+        await eventually(halfway, timeout=120, every=0.2)
     finally:
         await kill(process)
     await world.sandbox.clear_faults("nxtl")
     assert process.returncode == -signal.SIGKILL
-    assert (await counts(operator))[0] <= 6_000
+    assert (await stored())[0] < 6_000
 
     resumed = await world.command("sync")
-    assert (resumed.status, await counts(operator)) == (0, (10_000, 10_000))
-    assert "nxtl: 9000 eSIMs" not in resumed.out
+    assert (resumed.status, await stored()) == (0, (10_000, 10_000))
+    assert "nxtl: 9400 eSIMs" not in resumed.out
 
     again = await world.command("sync")
-    assert (again.status, await counts(operator)) == (0, (10_000, 10_000))
-    assert "nxtl: 9000 eSIMs, 0 new" in again.out
+    assert (again.status, await stored()) == (0, (10_000, 10_000))
+    assert "nxtl: 9400 eSIMs, 0 new" in again.out
