@@ -162,7 +162,7 @@ async def test_a_refund_whose_money_cannot_be_seen_is_the_operators_to_settle(
     assert codes(await resolve(operator, repaid, "COMPLETE", "resolveRefund")) == ["INVALID_STATE"]
     for order in (repaid, denied):
         await sandbox.fault("esimfly", "drop_reply", "refund")
-        await sandbox.fault("esimfly", "rate_limit", "poll", times=None)
+        await sandbox.fault("esimfly", "rate_limit", "poll", times=None, skip=1)
         await subscriber.refund(order, waitSeconds=0)
 
         async def cancelled(order=order):

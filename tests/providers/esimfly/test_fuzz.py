@@ -15,7 +15,7 @@ from tests.providers.esimfly.steps import CANCELLATION, ESIM, PURCHASE, SLUG, TO
 from tests.support.samples import sample
 
 CASES = {
-    "balance_usd": ("GET /balance", lambda it: it.refund.prepare(CANCELLATION)),
+    "balance_usd": ("GET /balance", lambda it: it.balance()),
     "packages_page": ("GET /esims/packages", lambda it: it.offers()),
     "topup-packages_page": ("GET /topup/packages", lambda it: it.top_up_offers(ESIM)),
     "order_completed": ("POST /esims/order", lambda it: it.purchase.send(PURCHASE, {})),

@@ -29,6 +29,11 @@ def balance(amount):
     return {"success": True, "data": {"balance": amount, "currency": "USD"}}
 
 
+def serve_a_cancelled_order(server):
+    server.reply("GET /esims/order", {"success": True, "order": {"status": "cancelled"}})
+    server.reply("GET /orders", "orders_page.200")
+
+
 def cancelled(**changes):
     reply = sample(SLUG, "cancel_refunded.200")
     reply["data"] |= changes
@@ -153,6 +158,7 @@ async def test_a_success_that_cancels_nothing_is_unknown(server, sampled):
 
 @pytest.mark.parametrize(("after", "end"), [(13.1, Done), (10, NeedsReview), (60, NeedsReview)])
 async def test_already_cancelled_is_settled_by_the_balance(server, sampled, after, end):
+    serve_a_cancelled_order(server)
     server.reply("GET /balance", balance(10), balance(after))
     server.reply("POST /esims/cancel", "cancel_already-cancelled.400", status=400)
     notes = await sampled.refund.prepare(CANCELLATION)
@@ -163,6 +169,7 @@ async def test_already_cancelled_is_settled_by_the_balance(server, sampled, afte
 
 @pytest.mark.parametrize(("cost", "days"), [(Money(310, "USD"), 8), (None, 0)])
 async def test_a_credit_that_will_not_show_needs_review(server, sampled, cost, days):
+    serve_a_cancelled_order(server)
     server.reply("GET /balance", balance(10))
     request = replace(CANCELLATION, cost=cost)
     notes = await sampled.refund.prepare(request)

@@ -206,6 +206,24 @@ async def test_a_lost_refund_is_found_in_the_balance(sandbox, adapter, fault):
     assert await adapter.refund.recover(request, so_far) == Done(Credit(request.cost))
 
 
+async def test_other_orders_and_refunds_do_not_hide_a_lost_refund(sandbox, adapter):
+    other = cancellation_of(await buy(adapter))
+    request, so_far = await lose_a_refund(sandbox, adapter, "drop_reply")
+    await adapter.refund.send(other, {})
+    for _ in range(2):
+        await buy(adapter)
+    assert await adapter.refund.recover(request, so_far) == Done(Credit(request.cost))
+
+
+async def test_another_refund_of_the_same_amount_is_not_taken_for_a_withheld_one(sandbox, adapter):
+    request, other = [cancellation_of(await buy(adapter)) for _ in range(2)]
+    notes = await adapter.refund.prepare(request)
+    await sandbox.fault(SLUG, "withhold_refund", "refund")
+    accepted = await adapter.refund.send(request, notes)
+    assert await adapter.refund.send(other, {}) == Done(Credit(request.cost))
+    assert await adapter.refund.poll(request, trail(accepted.reference, notes)) == accepted
+
+
 async def test_a_lost_refund_hidden_by_other_movements_needs_review(sandbox, adapter):
     request, so_far = await lose_a_refund(sandbox, adapter, "drop_reply")
     await sandbox.set_balance(SLUG, Decimal(90_000))
