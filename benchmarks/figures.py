@@ -33,6 +33,8 @@ class Row:
             target = f"≤ {self.at_most:g}{self.unit}"
             met = (high if self.every_round else middle) <= self.at_most
         result = "" if met is None or not judged else "met" if met else "**missed**"
+        if math.isinf(high):
+            result = "a round was too short"
         return f"| {self.work} | {target} | {_number(middle)}{self.unit} | {spread} | {result} |"
 
 
@@ -42,6 +44,6 @@ def ratios(these: Sequence[float], those: Sequence[float]) -> list[float]:
 
 
 def _number(value: float) -> str:
-    if value >= 100 or isinstance(value, int):
+    if value >= 100 or value == int(value):
         return f"{value:,.0f}"
     return f"{value:.1f}" if value >= 10 else f"{value:.2f}"

@@ -24,7 +24,7 @@ class Load:
     calls: Sequence[Call]  # sent in turn
     marker: str  # text that every answer holds
     seconds: int
-    connections: int
+    connections: int  # few, or the requests still open at the end count against a slow server
 
     async def on(self, endpoint: Endpoint) -> Throughput:
         with tempfile.NamedTemporaryFile(prefix="esim-bench-") as file:

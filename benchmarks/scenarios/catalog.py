@@ -54,7 +54,7 @@ async def measure(rig: Rig, plan: Plan) -> AsyncIterator[Row]:
     shortest = min(len(each["packages"]["nodes"]) for each in await agreed_answers(servers, calls))
     expect(shortest >= plan.size(100, 1), f"a page has only {shortest} packages")
 
-    load = Load(calls, '"validityDays"', plan.seconds, connections=plan.size(32, 4))
+    load = Load(calls, '"validityDays"', plan.seconds, connections=plan.size(16, 4))
     results = await plan.interleave({name: partial(load.on, at) for name, at in servers.items()})
     rates = {name: [each.per_second for each in rounds] for name, rounds in results.items()}
     for name, samples in rates.items():

@@ -34,7 +34,7 @@ async def measure(rig: Rig, plan: Plan) -> AsyncIterator[Row]:
         check_home_screen(answer)
     expect(len({each["me"]["id"] for each in answers}) == subscribers, "subscribers are repeated")
 
-    load = Load(calls, HOME_MARKER, plan.seconds, connections=plan.size(32, 4))
+    load = Load(calls, HOME_MARKER, plan.seconds, connections=plan.size(16, 4))
     results = await plan.interleave({name: partial(load.on, at) for name, at in servers.items()})
     rates = {name: [each.per_second for each in rounds] for name, rounds in results.items()}
     for name, samples in rates.items():
