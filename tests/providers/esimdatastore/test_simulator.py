@@ -363,7 +363,7 @@ async def test_the_eleventh_scarce_call_in_a_minute_is_refused_upstream():
     async with open_shop(limits=True, rate_limits=False) as shop:
         request = await shop.purchase()
         esim = (await shop.adapter.list_profiles(None)).items[0].ref
-        await shop.adapter.read([esim] * 10)
+        await asyncio.gather(*(shop.reading(esim) for _ in range(10)))
         with pytest.raises(RateLimited) as caught:
             await shop.adapter.purchase.send(request, {})
         assert 50 < caught.value.retry_after <= 60
@@ -373,7 +373,7 @@ async def test_the_eleventh_scarce_call_in_a_minute_is_refused_upstream():
 async def test_a_flood_of_reads_leaves_room_for_two_purchases():
     async with open_shop(limits=True) as shop:
         esim = (await shop.adapter.list_profiles(None)).items[0].ref
-        await shop.adapter.read([esim] * 30)
+        await asyncio.gather(*(shop.reading(esim) for _ in range(30)))
         assert isinstance(await shop.reading(esim), OverBudget)
         with calling(URGENT):
             outcomes = [await run(shop.adapter.purchase, await shop.purchase()) for _ in range(2)]
