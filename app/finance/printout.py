@@ -14,6 +14,7 @@ from app.infra.paging import Slice
 
 MAX_ROWS = 100
 _INK, _GREY, _SHADE = (24, 32, 48), (105, 113, 128), (243, 245, 249)
+_UNSTROKED = str.maketrans("ŁłĐđ\u0131", "LlDdi")  # letters that Unicode does not decompose
 _HEADINGS = ("Orders", "Revenue", "Refunded", "Cost", "Provider refunds", "Net margin")
 
 
@@ -93,7 +94,8 @@ def _table(sheet: _Sheet, title: str, first_heading: str, rows: Slice[Figures]) 
                 row.provider_refunds,
                 row.margin,
             )
-            table.row((_label(row), f"{row.orders:,}", *map(_amount, amounts)))
+            label = f"{_label(row)} ({row.provider})" if row.provider else _label(row)
+            table.row((label, f"{row.orders:,}", *map(_amount, amounts)))
 
 
 def _amount(money: Money | None) -> str:
@@ -105,7 +107,7 @@ def _label(row: Figures) -> str:
     name = unicodedata.normalize("NFC", " ".join((row.name or "").split()))[:70]
     spelling = "".join(
         letter if _is_western(letter) else unicodedata.normalize("NFKD", letter)[0]
-        for letter in name
+        for letter in name.translate(_UNSTROKED)
     )
     return spelling if spelling and all(map(_is_western, spelling)) else row.key
 

@@ -21,6 +21,7 @@ from app.subscribers.tables import Subscriber
 Select = sa.Select[*tuple[Any, ...]]
 
 _MONTH = re.compile(r"(2[0-9]{3})-(0?[1-9]|1[0-2])")
+_NOTHING = sa.null()
 
 
 class Grouping(Word):
@@ -56,6 +57,7 @@ class Figures:
 
     key: str
     name: str | None
+    provider: str | None  # of a package, since providers name theirs alike
     orders: int
     revenue: Money
     subscriber_refunds: Money
@@ -76,7 +78,7 @@ class Report:
         self._lines = _lines(month)
 
     async def totals(self) -> Figures:
-        [row] = await self._db.execute(self._summed(sa.literal(str(self.month)), sa.null()))
+        [row] = await self._db.execute(self._summed(sa.literal(str(self.month))))
         return self._figures(row)
 
     async def page(self, grouping: Grouping, size: int, after: str | None = None) -> Slice[Figures]:
@@ -102,15 +104,17 @@ class Report:
 
     def _grouped(self, grouping: Grouping) -> Select:
         key, person = self._lines.c[grouping.lower()], Subscriber.table().c
-        name: Any = sa.null()
+        name: Any = _NOTHING
+        provider: Any = _NOTHING
         if grouping is Grouping.PACKAGE:
             name = sa.func.max(self._lines.c.package_name)
+            provider = sa.func.max(self._lines.c.provider)
         if grouping is Grouping.SUBSCRIBER:
             known_as = sa.func.coalesce(person.name, person.external_id, person.email)
             name = sa.select(known_as).where(person.id == key).scalar_subquery()
-        return self._summed(key, name).group_by(key)
+        return self._summed(key, name, provider).group_by(key)
 
-    def _summed(self, key: Any, name: Any) -> Select:
+    def _summed(self, key: Any, name: Any = _NOTHING, provider: Any = _NOTHING) -> Select:
         line = self._lines.c
         margin = line.revenue - line.refunded - line.cost + line.credit
         sums = {
@@ -129,6 +133,7 @@ class Report:
         return sa.select(
             key.label("key"),
             name.label("name"),
+            provider.label("provider"),
             *(
                 sa.func.coalesce(sa.func.sum(value), 0).label(label)
                 for label, value in sums.items()
@@ -143,6 +148,7 @@ class Report:
         return Figures(
             key=row.key,
             name=row.name,
+            provider=row.provider,
             orders=int(row.orders),
             revenue=money(row.revenue),
             subscriber_refunds=money(row.refunded),

@@ -10,7 +10,7 @@ AS_TEXT = {
     "00123456789012345678": "'00123456789012345678",
     "1 000": "'1 000",
     'Doe, "Jo";=1\nLtd': 'Doe, "Jo";=1\nLtd',
-    "Zoë Dvořák": "Zoë Dvořák",
+    "Zoë Dvořák-Łoś": "Zoë Dvořák-Łoś",
     "山田太郎": "山田太郎",
 }
 
@@ -26,7 +26,8 @@ async def test_names_stay_text_in_both_forms(operator):
 
     cells = {row["key"]: row["name"] for row in csv_rows(sheet) if row["group"] == "subscriber"}
     assert cells == {ids[name]: cell for name, cell in AS_TEXT.items()}
-    assert "Zoë Dvorák" in printed
+    assert "Zoë Dvorák-Los" in printed
+    assert f"{package['name']} (esimfly)" in printed
     assert ids["山田太郎"] in printed
 
 

@@ -63,6 +63,7 @@ class ReportRow:
 
     key: str = field("The month, a day, a provider's slug, a package's id or a subscriber's id.")
     name: str | None = field("The package's or subscriber's name.")
+    provider: str | None = field("The slug of the package's provider.")
     orders: int = field("Completed purchases and top-ups.")
     revenue: Money = field("Charged for orders, renewals and pay-as-you-go usage.")
     subscriber_refunds: Money = field("Refunded to subscribers.")
