@@ -1,5 +1,6 @@
 """The ASGI application: routes and middleware around the wired services."""
 
+import asyncio
 import gc
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager
@@ -7,6 +8,7 @@ from functools import partial
 from typing import Any
 
 from fastapi import FastAPI
+from fastapi.telemetry import TelemetryConfig
 from starlette.exceptions import HTTPException
 from starlette.middleware.cors import CORSMiddleware
 from starlette.middleware.gzip import DEFAULT_EXCLUDED_CONTENT_TYPES, GZipMiddleware
@@ -15,7 +17,7 @@ from starlette.responses import RedirectResponse, Response
 from starlette.websockets import WebSocket
 
 from app.infra.logs import configure_logging
-from app.infra.tracing import export_spans
+from app.infra.tracing import export_spans, flush_spans
 from app.services import Services
 from app.settings import Settings, load_settings
 from app.web.admission import Admission
@@ -42,6 +44,7 @@ def build_app(settings: Settings, services: Services, graphiql: GraphiQL | None 
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         async with open_stores(services), run_in_background(services):
             yield
+        await asyncio.to_thread(flush_spans)
 
     engine = Engine(services, settings.allowed_operations(), settings.max_query_cost)
     admission = Admission(services.authenticator, services.redis, settings.rate_limit_per_minute)
@@ -55,7 +58,9 @@ def build_app(settings: Settings, services: Services, graphiql: GraphiQL | None 
     async def home(_: Request) -> Response:
         return RedirectResponse("graphql")
 
-    app = FastAPI(lifespan=lifespan, openapi_url=None)
+    # FastAPI's own spans would export each address and exception as it is, secrets included.
+    silent = TelemetryConfig(tracing=False, metrics=False, logs=False, auto_configure=False)
+    app = FastAPI(lifespan=lifespan, openapi_url=None, telemetry=silent)
     app.add_route(
         "/graphql", GraphQLOverHttp(engine, admission, cache, page).handle, ["GET", "POST"]
     )
@@ -109,8 +114,12 @@ def uvicorn_options(settings: Settings) -> dict[str, Any]:
         "server_header": False,
         "proxy_headers": bool(settings.trusted_proxies),
         "forwarded_allow_ips": settings.trusted_proxies,
+        "http": "app.web.heads:BoundedHeads",
         "ws_max_size": MAX_BODY_BYTES,
+        "ws_per_message_deflate": False,  # its buffers would outweigh the rest of a socket
         "timeout_keep_alive": 75,
+        # At the default 5 s, a busy machine's workers are killed as they start, over and over.
+        "timeout_worker_healthcheck": 60,
         # A mutation only watches its order, so cutting one off after this loses nothing.
         "timeout_graceful_shutdown": 10,
     }

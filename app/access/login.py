@@ -15,13 +15,17 @@ from sqlmodel import select
 from app.access.caller import Caller, Unauthenticated
 from app.core.errors import InvalidInput
 from app.infra.database import Database
+from app.providers.errors import ProviderError
+from app.providers.transport import exchange, trust_store
 from app.subscribers.directory import Details, Directory
 from app.subscribers.tables import Subscriber
 
 log = structlog.get_logger()
 
 # Never an HMAC: with one, a published key would do as the secret.
-_ALGORITHMS = {f"{family}{bits}" for family in ("RS", "PS", "ES") for bits in (256, 384, 512)}
+_ALGORITHMS = {"EdDSA"} | {
+    f"{kind}{bits}" for kind in ("RS", "PS", "ES") for bits in (256, 384, 512)
+}
 _KEYS_LAST_SECONDS = 600
 _LEAST_GAP_SECONDS = 5  # so that tokens with made-up key ids cannot make us hammer the issuer
 _FETCH_SECONDS = 5
@@ -49,7 +53,8 @@ class KeySet:
 
     async def find(self, key_id: str | None) -> jwt.PyJWK | None:
         """An unknown id may be a rotation. If the issuer is down, the keys in hand stay good."""
-        if key_id not in self._keys or (self._age > _KEYS_LAST_SECONDS):
+        is_due = self._age > _KEYS_LAST_SECONDS and not self._fetching.locked()
+        if key_id not in self._keys or is_due:
             async with self._fetching:
                 if self._age > _LEAST_GAP_SECONDS:
                     await self._fetch()
@@ -63,16 +68,21 @@ class KeySet:
 
     async def _fetch(self) -> None:
         try:
-            async with asyncio.timeout(_FETCH_SECONDS), httpx.AsyncClient() as client:
-                document = (await client.get(self._url)).raise_for_status().json()
-            keys = jwt.PyJWKSet(document["keys"]).keys
-        except (httpx.HTTPError, TimeoutError, jwt.PyJWTError, ValueError, LookupError, TypeError):
-            log.warning("login.keys_unavailable")
+            async with httpx.AsyncClient(verify=trust_store()) as client:
+                request = client.build_request("GET", self._url)
+                reply = await exchange(client, request, deadline=_FETCH_SECONDS, signed=False)
+            keys = jwt.PyJWKSet([key for key in reply.body["keys"] if _is_for_signing(key)]).keys
+        except (ProviderError, jwt.PyJWTError, ValueError, LookupError, TypeError) as error:
+            log.warning("login.keys_unavailable", error=type(error).__name__)
             self._failed = True
         else:
             self._keys = {key.key_id: key for key in keys if key.algorithm_name in _ALGORITHMS}
             self._failed = False
         self._tried_at = time.monotonic()
+
+
+def _is_for_signing(key: object) -> bool:
+    return isinstance(key, dict) and key.get("use", "sig") == "sig"
 
 
 class Login:
@@ -85,7 +95,10 @@ class Login:
 
     async def __call__(self, token: str) -> Caller | None:
         try:
-            key = await self._keys.find(jwt.get_unverified_header(token).get("kid"))
+            header = jwt.get_unverified_header(token)
+            if str(header.get("alg")) not in _ALGORITHMS:
+                return None
+            key = await self._keys.find(header.get("kid"))
             if key is None:
                 return None
             claims = jwt.decode(

@@ -15,7 +15,7 @@ from app.graphql.declare import arg, output
 from app.graphql.esims.types import Esim
 from app.graphql.orders.types import Order
 from app.graphql.wallets.types import Wallet
-from app.infra.paging import MAX_PAGE
+from app.infra.paging import DEFAULT_PAGE, MAX_PAGE
 from app.orders import tables as orders
 from app.orders.book import find_order
 from app.subscribers.tables import SUBSCRIBER, Subscriber
@@ -82,8 +82,10 @@ async def wallet_updated(
     return _follow(context, topic(wallets.WALLET.prefix, owner), rows)
 
 
-def _subscription(description: str, resolver: Callable[..., Any]) -> Any:
-    return strawberry.subscription(resolver=resolver, description=description)
+def _subscription(description: str, resolver: Callable[..., Any], size: int = 1) -> Any:
+    """`size` is how many results it usually begins with, for pricing."""
+    metadata = {"size": size}
+    return strawberry.subscription(resolver=resolver, description=description, metadata=metadata)
 
 
 @output
@@ -94,6 +96,8 @@ class Subscription:
         "An order, and again as it or its refund moves.", order_updated
     )
     esim_updated: Esim = _subscription(
-        f"The newest {MAX_PAGE} eSIMs one by one, then each new or changed one.", esim_updated
+        f"The newest {MAX_PAGE} eSIMs one by one, then each new or changed one.",
+        esim_updated,
+        DEFAULT_PAGE,
     )
     wallet_updated: Wallet = _subscription("A wallet, and again as it changes.", wallet_updated)

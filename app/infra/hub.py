@@ -17,8 +17,9 @@ T = TypeVar("T")
 
 _LOOK_AGAIN_SECONDS = 1.0
 _MAX_WAITING = 1000
+_MAX_UNSENT = 10_000
 _RECONNECT_SECONDS = 2.0
-_PING_SECONDS = 15.0
+_PING_SECONDS = 5.0
 
 
 class Listener:
@@ -48,14 +49,17 @@ class Hub:
         self._redis = redis
         self._origin = secrets.token_hex(8)
         self._listeners: dict[str, set[Listener]] = defaultdict(set)
-        self._outbox: list[tuple[str, tuple[str, ...]]] = []
+        self._outbox: list[tuple[str, tuple[str, ...]]] | None = []  # None: some were lost
         self._has_mail = asyncio.Event()
 
     def publish(self, subject: str, *topics: str) -> None:
         """Tell those who listen to the subject itself, or to one of the topics."""
         self._deliver(subject, topics)
-        if self._redis and len(self._outbox) < 10 * _MAX_WAITING:
-            self._outbox.append((subject, topics))
+        if self._redis:
+            if self._outbox is not None and len(self._outbox) < _MAX_UNSENT:
+                self._outbox.append((subject, topics))
+            else:
+                self._outbox = None
             self._has_mail.set()
 
     @contextmanager
@@ -99,25 +103,23 @@ class Hub:
 
     async def _send(self, redis: SharedRedis) -> None:
         while await self._has_mail.wait():
-            count = len(self._outbox)
-            try:
-                with redis.guard() as client:
-                    message = orjson.dumps([self._origin, self._outbox])
+            self._has_mail.clear()
+            message, self._outbox = orjson.dumps([self._origin, self._outbox]), []
+            while True:
+                with suppress(RedisDown), redis.guard() as client:
                     await client.publish(redis.key("changes"), message)
-            except RedisDown:
+                    break
                 await asyncio.sleep(_RECONNECT_SECONDS)
-                continue
-            del self._outbox[:count]
-            if not self._outbox:
-                self._has_mail.clear()
 
     async def _receive(self, redis: SharedRedis) -> None:
         while True:
             with suppress(RedisError, OSError):
                 async with redis.client.pubsub() as channel:
                     await channel.subscribe(redis.key("changes"))
-                    while True:
+                    silences = 0  # two in a row: not even our ping was answered
+                    while silences < 2:
                         message = await channel.get_message(timeout=_PING_SECONDS)
+                        silences = 0 if message else silences + 1
                         if message is None:
                             await channel.ping()
                         elif message["type"] == "subscribe":  # also after a reconnection
@@ -130,9 +132,12 @@ class Hub:
 
     def _take(self, message: bytes) -> None:
         origin, notices = orjson.loads(message)
-        if origin != self._origin:
-            for subject, topics in notices:
-                self._deliver(subject, topics)
+        if origin == self._origin:
+            return
+        if notices is None:
+            self._notices_lost()
+        for subject, topics in notices or ():
+            self._deliver(subject, topics)
 
     def _notices_lost(self) -> None:
         for listeners in self._listeners.values():

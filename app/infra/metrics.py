@@ -7,6 +7,7 @@ OPERATION_SECONDS = Histogram(
     "Duration of GraphQL operations, by type, first root field and whether they had errors.",
     ["type", "field", "outcome"],
 )
+SUBSCRIPTIONS = Counter("esim_subscriptions", "Subscriptions begun.", ["field"])
 REQUESTS_REFUSED = Counter("esim_requests_refused", "Requests refused before they ran.", ["code"])
 PROVIDER_CALL_SECONDS = Histogram(
     "esim_provider_call_seconds", "Duration of calls sent to providers.", ["provider", "endpoint"]

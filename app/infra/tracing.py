@@ -2,6 +2,8 @@
 
 from opentelemetry import trace
 
+_FLUSH_MILLISECONDS = 5000
+
 
 def export_spans(endpoint: str) -> None:
     """Send spans to an OTLP/HTTP collector."""
@@ -15,3 +17,9 @@ def export_spans(endpoint: str) -> None:
     provider = TracerProvider(resource=Resource.create({"service.name": "esim-gateway"}))
     provider.add_span_processor(BatchSpanProcessor(OTLPSpanExporter(address)))
     trace.set_tracer_provider(provider)
+
+
+def flush_spans() -> None:
+    """Uvicorn ends by raising the signal that stopped it, so the SDK's exit hook never runs."""
+    if flush := getattr(trace.get_tracer_provider(), "force_flush", None):
+        flush(_FLUSH_MILLISECONDS)

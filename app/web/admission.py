@@ -5,7 +5,7 @@ import math
 import time
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 
 from cachetools import LRUCache
 from pyrate_limiter import GCRA, InMemoryStateStore, Rate, RedisStateStore
@@ -19,6 +19,7 @@ from app.web.errors import RequestError
 # A backend calls on behalf of many subscribers.
 OPERATOR_FACTOR = 10
 MAX_CONNECTIONS = 10  # per caller, in each worker
+MAX_HANDSHAKES = 100  # per address, likewise
 _MAX_LOCAL_CALLERS = 20_000
 
 
@@ -56,10 +57,18 @@ class Admission:
         await self._count(caller, connection)
         return caller
 
+    def long_connection(
+        self, caller: Caller, connection: HTTPConnection
+    ) -> AbstractContextManager[None]:
+        return self._place(caller_key(caller, connection), MAX_CONNECTIONS * _factor(caller))
+
+    def handshake(self, connection: HTTPConnection) -> AbstractContextManager[None]:
+        """For a WebSocket that has not yet said who it is."""
+        return self._place(f"opening:{caller_key(ANONYMOUS, connection)}", MAX_HANDSHAKES)
+
     @contextmanager
-    def long_connection(self, caller: Caller, connection: HTTPConnection) -> Iterator[None]:
-        key = caller_key(caller, connection)
-        if self._connections[key] >= MAX_CONNECTIONS * _factor(caller):
+    def _place(self, key: str, limit: int) -> Iterator[None]:
+        if self._connections[key] >= limit:
             raise RequestError(
                 "CONNECTION_LIMIT_EXCEEDED", "Too many open streams.", 429, retry_after=5
             )

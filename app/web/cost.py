@@ -1,9 +1,10 @@
 """What an operation may cost at most: each field's weight, times the pages that it sits in."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import orjson
 from graphql import (
     DocumentNode,
     FieldNode,
@@ -12,17 +13,29 @@ from graphql import (
     GraphQLSchema,
     InlineFragmentNode,
     IntValueNode,
+    ListValueNode,
+    ObjectValueNode,
     OperationDefinitionNode,
     SelectionSetNode,
+    ValueNode,
     VariableNode,
     get_named_type,
+    get_nullable_type,
+    is_list_type,
 )
 
 from app.infra.paging import DEFAULT_PAGE, MAX_PAGE
-from app.web.limits import fragments_of
+from app.web.limits import fragments_of, written_length
 
 # Each of these lists in the introspection schema holds about this many items.
-_INTROSPECTION_SIZES = {"types": 30, "fields": 3, "inputFields": 1, "possibleTypes": 3}
+_INTROSPECTION_SIZES = {"types": 100, "__type": 10, "fields": 3, "possibleTypes": 2}
+# Tools ask for `ofType` nine deep or more, but no type of ours has more wrappers than [T!]!.
+_WRAPPERS = 3
+# A field reads its arguments each time it runs, so this many characters of them weigh 1.
+_ARGUMENT_CHARACTERS = 100
+# A list of scalars, or a field that a caller can make fail (by an argument or a guard): an error
+# takes several times as long as a value.
+_HEAVY = 10
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,12 +46,18 @@ class Cost:
     times: int | str = 1
     default: int = DEFAULT_PAGE
     parts: Sequence["Cost"] = ()
+    reads: Sequence[str] = ()  # the variables in its arguments
 
     def given(self, variables: Mapping[str, Any]) -> int:
+        lengths = {name: len(orjson.dumps(value)) for name, value in variables.items()}
+        return self._total(variables, lengths)
+
+    def _total(self, variables: Mapping[str, Any], lengths: Mapping[str, int]) -> int:
         times = self.times
         if isinstance(times, str):
             times = _page(variables.get(times, self.default))
-        return self.weight + times * sum(part.given(variables) for part in self.parts)
+        read = sum(lengths.get(name, 0) for name in self.reads) // _ARGUMENT_CHARACTERS
+        return self.weight + read + times * sum(p._total(variables, lengths) for p in self.parts)
 
 
 def _page(first: object) -> int:
@@ -59,22 +78,34 @@ def plan_cost(
         if isinstance(each.default_value, IntValueNode) and len(each.default_value.value) < 10
     }
 
-    def of_selections(parent: GraphQLNamedType, selected: SelectionSetNode | None) -> list[Cost]:
+    declared_lengths = {
+        each.variable.name.value: written_length([each])
+        for each in operation.variable_definitions or ()
+        if each.default_value
+    }
+
+    def of_selections(
+        parent: GraphQLNamedType, selected: SelectionSetNode | None, unwrapped: int = 0
+    ) -> list[Cost]:
         parts = []
         for selection in selected.selections if selected else ():
             if isinstance(selection, FieldNode):
-                parts.append(of_field(parent, selection))
+                parts.append(of_field(parent, selection, unwrapped))
             elif isinstance(selection, FragmentSpreadNode | InlineFragmentNode):
                 inline = isinstance(selection, InlineFragmentNode)
                 fragment: Any = selection if inline else fragments[selection.name.value]  # type: ignore[union-attr]
                 on = fragment.type_condition and schema.type_map[fragment.type_condition.name.value]
-                parts += of_selections(on or parent, fragment.selection_set)
+                parts += of_selections(on or parent, fragment.selection_set, unwrapped)
         return parts
 
-    def of_field(parent: Any, node: FieldNode) -> Cost:
+    def of_field(parent: Any, node: FieldNode, unwrapped: int) -> Cost:
+        unwrapped = unwrapped + 1 if node.name.value == "ofType" else 0
+        if unwrapped > _WRAPPERS:
+            return Cost(1)
         field = schema.get_field(parent, node.name.value)
         assert field is not None
-        declared = getattr(field.extensions.get("strawberry-definition"), "metadata", {})
+        ours = field.extensions.get("strawberry-definition")
+        declared = ours.metadata if ours else {}
         times: int | str = declared.get("size") or _INTROSPECTION_SIZES.get(node.name.value, 1)
         default = DEFAULT_PAGE
         if "first" in field.args:
@@ -82,14 +113,30 @@ def plan_cost(
             times = _page(int(first.value)) if isinstance(first, IntValueNode) else DEFAULT_PAGE
             if isinstance(first, VariableNode):
                 times, default = first.name.value, defaults.get(first.name.value, DEFAULT_PAGE)
-        parts = of_selections(get_named_type(field.type), node.selection_set)
-        return _folded(Cost(declared.get("cost", 1), times, default, parts))
+        parts = of_selections(get_named_type(field.type), node.selection_set, unwrapped)
+        reads = [name for each in node.arguments or () for name in _variables_in(each.value)]
+        written = written_length(node.arguments) + sum(declared_lengths.get(n, 0) for n in reads)
+        is_long = is_list_type(get_nullable_type(field.type)) and not node.selection_set
+        least = _HEAVY if ours and (field.args or ours.extensions or is_long) else 1
+        weight = max(declared.get("cost", 1), least) + written // _ARGUMENT_CHARACTERS
+        return _folded(Cost(weight, times, default, parts, reads))
 
     root = schema.get_root_type(operation.operation)
     return _folded(Cost(0, parts=of_selections(root, operation.selection_set) if root else ()))
 
 
+def _variables_in(value: ValueNode) -> Iterator[str]:
+    if isinstance(value, VariableNode):
+        yield value.name.value
+    elif isinstance(value, ListValueNode):
+        for item in value.values:
+            yield from _variables_in(item)
+    elif isinstance(value, ObjectValueNode):
+        for field in value.fields:
+            yield from _variables_in(field.value)
+
+
 def _folded(cost: Cost) -> Cost:
     """A part that no variable touches becomes one number."""
-    fixed = isinstance(cost.times, int) and not any(part.parts for part in cost.parts)
-    return Cost(cost.given({})) if fixed else cost
+    varies = cost.reads or any(part.parts or part.reads for part in cost.parts)
+    return cost if varies else Cost(cost.given({}))

@@ -1,6 +1,9 @@
 """Parses, checks and prices a document once, and keeps the result."""
 
+import re
+from bisect import bisect_right
 from dataclasses import dataclass
+from functools import cached_property
 
 from cachetools import LRUCache
 from graphql import (
@@ -10,6 +13,8 @@ from graphql import (
     GraphQLSyntaxError,
     OperationDefinitionNode,
     OperationType,
+    Source,
+    SourceLocation,
     get_operation_ast,
     parse,
     validate,
@@ -70,15 +75,29 @@ class Documents:
         )
 
 
+class _IndexedSource(Source):
+    """The stock one scans the text for every error, and a page of rows may fail by the thousand."""
+
+    @cached_property
+    def _line_starts(self) -> list[int]:
+        return [0, *(match.end() for match in re.finditer(r"\r\n|[\n\r]", self.body))]
+
+    def get_location(self, position: int) -> SourceLocation:
+        line = bisect_right(self._line_starts, position)
+        return SourceLocation(line, position + 1 - self._line_starts[line - 1])
+
+
 def _parse(text: str) -> DocumentNode:
     if len(text) > MAX_QUERY_BYTES:
         raise exceeded("SIZE", f"A document may be {MAX_QUERY_BYTES} characters long.")
     try:
-        document = parse(text, max_tokens=MAX_TOKENS)
+        document = parse(_IndexedSource(text), max_tokens=MAX_TOKENS)
         check_shape(document)
     except RecursionError:
         raise exceeded("DEPTH", f"Fields may be nested {MAX_DEPTH} deep.") from None
     except GraphQLSyntaxError as error:
+        if "nested too deeply" in error.message:
+            raise exceeded("DEPTH", f"Fields may be nested {MAX_DEPTH} deep.") from None
         if f"{MAX_TOKENS} tokens" in error.message:
             raise exceeded("TOKEN", f"A document may hold {MAX_TOKENS} tokens.") from None
         raise RequestError("GRAPHQL_PARSE_FAILED", error.message, causes=[error]) from None

@@ -7,6 +7,7 @@ from contextlib import aclosing
 from dataclasses import dataclass
 from typing import Any, Self
 
+from graphql import VariableDefinitionNode
 from opentelemetry import trace
 from strawberry.types import ExecutionResult
 
@@ -14,11 +15,11 @@ from app.access.caller import Caller, Unauthenticated
 from app.core import clock
 from app.graphql.context import Context
 from app.graphql.schema import build_schema
-from app.infra.metrics import OPERATION_SECONDS
+from app.infra.metrics import OPERATION_SECONDS, SUBSCRIPTIONS
 from app.services import Services
 from app.web.documents import Documents, Operation
 from app.web.errors import Formatted, RequestError, bad_request, format_errors
-from app.web.limits import check_nesting, exceeded
+from app.web.limits import MAX_ERRORS, check_nesting, exceeded
 from app.web.persisted import PersistedQueries
 
 tracer = trace.get_tracer(__name__)
@@ -85,17 +86,15 @@ class Engine:
 
     async def execute(self, task: Task) -> Formatted:
         operation, started = task.operation, time.perf_counter()
-        kind = operation.type.value
-        with tracer.start_as_current_span(
-            f"{kind} {operation.first_field}",
-            kind=trace.SpanKind.SERVER,
-            attributes={"graphql.operation.type": kind, "request.id": task.request_id},
-            record_exception=False,
-        ):
+        with trace.use_span(
+            _span(task), end_on_exit=True, record_exception=False, set_status_on_exception=False
+        ) as span:
             result = await self._schema.execute(**self._arguments(task))
+            if result.errors:
+                span.set_status(trace.StatusCode.ERROR)
         outcome = "error" if result.errors else "ok"
         took = time.perf_counter() - started
-        OPERATION_SECONDS.labels(kind, operation.first_field, outcome).observe(took)
+        OPERATION_SECONDS.labels(operation.type.value, operation.first_field, outcome).observe(took)
         return _formatted(result, task.request_id)
 
     async def stream(
@@ -104,6 +103,9 @@ class Engine:
         """Raises Unauthenticated when the token expires, or at the next event once revoked."""
         expires_at = task.caller.expires_at
         results = await self._schema.stream(**self._arguments(task))
+        # The first result may be long in coming, so a subscription is counted and not timed.
+        SUBSCRIPTIONS.labels(task.operation.first_field).inc()
+        _span(task).end()
         async with aclosing(results):
             while True:
                 try:
@@ -129,9 +131,19 @@ class Engine:
         }
 
 
+def _span(task: Task) -> trace.Span:
+    """Neither the document nor a message goes into it: either may hold a caller's secret."""
+    kind = task.operation.type.value
+    return tracer.start_span(
+        f"{kind} {task.operation.first_field}",
+        kind=trace.SpanKind.SERVER,
+        attributes={"graphql.operation.type": kind, "request.id": task.request_id},
+    )
+
+
 def _formatted(result: ExecutionResult, request_id: str) -> Formatted:
     if not result.errors:
         return {"data": result.data}
-    if result.data is None and all(error.path is None and error.nodes for error in result.errors):
+    if any(isinstance(node, VariableDefinitionNode) for node in result.errors[0].nodes or ()):
         raise RequestError("INVALID_INPUT", "Bad variables.", causes=result.errors[:10])
-    return {"data": result.data, "errors": format_errors(result.errors, request_id)}
+    return {"data": result.data, "errors": format_errors(result.errors[:MAX_ERRORS], request_id)}

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import structlog
-from graphql import GraphQLError
+from graphql import GraphQLError, ValueNode
 
 from app.access.caller import Forbidden, Unauthenticated
 from app.access.login import LoginUnavailable
@@ -61,6 +61,8 @@ class RequestError(Exception):
             case LoginUnavailable():
                 message = "The identity provider's keys cannot be fetched."
                 return cls("SERVICE_UNAVAILABLE", message, 503, retry_after=5)
+            case GraphQLError(nodes=[ValueNode(), *_]):  # a null variable where none may be
+                return cls("INVALID_INPUT", error.message, 400)
         log.error("request.failed", exc_info=error)
         return cls("INTERNAL_SERVER_ERROR", "Something went wrong on our side.", 500)
 
@@ -72,7 +74,7 @@ class RequestError(Exception):
         return [
             {
                 **each,
-                "message": redact_text(str(each["message"])[:_MAX_MESSAGE]),
+                "message": redact_text(str(each["message"]))[:_MAX_MESSAGE],
                 "extensions": extensions,
             }
             for each in errors

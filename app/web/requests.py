@@ -1,5 +1,6 @@
 """What every route shares: a request id, a capped body, and one form for errors."""
 
+import asyncio
 import re
 import secrets
 import time
@@ -12,7 +13,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.infra.metrics import REQUESTS_REFUSED
 from app.web.errors import RequestError, bad_request
-from app.web.limits import MAX_BODY_BYTES, exceeded
+from app.web.limits import MAX_BODY_BYTES, SLOW_BODY_SECONDS, exceeded
 
 log = structlog.get_logger()
 
@@ -34,9 +35,7 @@ class RequestIds:
         if scope["type"] == "lifespan":
             return await self._app(scope, receive, send)
         given = next((value for name, value in scope["headers"] if name == b"x-request-id"), b"")
-        scope["request_id"] = (
-            given.decode() if _GIVEN_ID.fullmatch(given) else secrets.token_hex(12)
-        )
+        scope["request_id"] = given.decode() if _GIVEN_ID.fullmatch(given) else new_request_id()
         structlog.contextvars.bind_contextvars(request_id=scope["request_id"])
         started = time.perf_counter()
 
@@ -61,6 +60,10 @@ class RequestIds:
         return await self._app(scope, receive, send_with_id)
 
 
+def new_request_id() -> str:
+    return secrets.token_hex(12)
+
+
 def request_id(connection: HTTPConnection) -> str:
     return str(connection.scope["request_id"])
 
@@ -71,10 +74,13 @@ async def read_body(request: Request) -> bytes:
     too_long = declared.isdecimal() and (len(declared) > 9 or int(declared) > MAX_BODY_BYTES)
     try:
         if not too_long:
-            async for chunk in request.stream():
-                body += chunk
-                if too_long := len(body) > MAX_BODY_BYTES:
-                    break
+            async with asyncio.timeout(SLOW_BODY_SECONDS):
+                async for chunk in request.stream():
+                    body += chunk
+                    if too_long := len(body) > MAX_BODY_BYTES:
+                        break
+    except TimeoutError:
+        raise bad_request("The body was too slow in coming.", 408) from None
     except ClientDisconnect:
         raise bad_request("The body was cut short.") from None
     if too_long:

@@ -5,7 +5,7 @@ socket's operations, and would run them past the engine's limits, allow-list and
 """
 
 import asyncio
-from collections.abc import Mapping
+from collections.abc import Awaitable, Coroutine, Mapping
 from contextlib import ExitStack, aclosing, suppress
 from typing import Any
 
@@ -15,9 +15,10 @@ from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from app.access.caller import Caller, Unauthenticated
 from app.core import clock
+from app.infra.metrics import REQUESTS_REFUSED
 from app.web.admission import Admission
 from app.web.engine import Engine, Params
-from app.web.errors import RequestError
+from app.web.errors import Formatted, RequestError
 from app.web.limits import MAX_SUBSCRIPTIONS, SLOW_READER_SECONDS, exceeded
 from app.web.requests import request_id
 
@@ -25,6 +26,8 @@ PROTOCOL = "graphql-transport-ws"
 _INIT_SECONDS = 10.0
 _MAX_ID_LENGTH = 100
 _TRY_AGAIN_LATER = 1013
+
+_running: set[asyncio.Task[Formatted]] = set()  # the event loop holds its tasks only weakly
 
 
 class _Close(Exception):
@@ -60,6 +63,10 @@ class Socket:
                 await self._websocket.close(close.code, close.reason)
 
     async def _converse(self, group: asyncio.TaskGroup, place: ExitStack) -> None:
+        try:
+            place.enter_context(self._admission.handshake(self._websocket))
+        except RequestError as error:
+            raise _Close(_TRY_AGAIN_LATER, str(error)) from None
         waiting = group.create_task(_close_after(_INIT_SECONDS, 4408, "Initialisation timeout"))
         while True:
             match await self._receive():
@@ -93,6 +100,7 @@ class Socket:
         self._authorization = _authorization_in(payload) or self._authorization
         try:
             caller = await self._admission.admit(self._websocket, self._authorization)
+            place.close()
             place.enter_context(self._admission.long_connection(caller, self._websocket))
         except Exception as error:
             told = RequestError.of(error)
@@ -119,7 +127,7 @@ class Socket:
                     async for event in events:
                         await self._send({"type": "next", "id": name, "payload": event})
             else:
-                result = await self._engine.execute(task)
+                result = await _even_if_abandoned(self._engine.execute(task))
                 await self._send({"type": "next", "id": name, "payload": result})
         except _Close:
             raise
@@ -133,7 +141,9 @@ class Socket:
             await self._send({"type": "complete", "id": name})
 
     async def _refuse(self, name: str, error: Exception) -> None:
-        errors = RequestError.of(error).formatted(request_id(self._websocket))
+        told = RequestError.of(error)
+        REQUESTS_REFUSED.labels(told.code).inc()
+        errors = told.formatted(request_id(self._websocket))
         await self._send({"type": "error", "id": name, "payload": errors})
 
     async def _receive(self) -> object:
@@ -151,6 +161,14 @@ class Socket:
                 await self._websocket.send_text(orjson.dumps(message).decode())
         except (TimeoutError, RuntimeError, WebSocketDisconnect):
             raise _Close(_TRY_AGAIN_LATER, "Reading too slowly") from None
+
+
+def _even_if_abandoned(work: Coroutine[Any, Any, Formatted]) -> Awaitable[Formatted]:
+    """As over HTTP, a client that hangs up does not stop a mutation halfway."""
+    running = asyncio.create_task(work)
+    _running.add(running)
+    running.add_done_callback(_running.discard)
+    return asyncio.shield(running)
 
 
 async def _close_after(seconds: float, code: int, reason: str) -> None:

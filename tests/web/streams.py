@@ -37,8 +37,8 @@ class Socket(Events):
     async def receive(self):
         return json.loads(await asyncio.wait_for(self.connection.recv(), 30))
 
-    async def subscribe(self, query, id="1", **variables):
-        await self.send("subscribe", id=id, payload={"query": query, "variables": variables})
+    async def subscribe(self, query, name="1", **variables):
+        await self.send("subscribe", id=name, payload={"query": query, "variables": variables})
 
     async def result(self):
         message = await self.receive()

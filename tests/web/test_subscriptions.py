@@ -1,5 +1,12 @@
-from tests.support.client import amount, codes
-from tests.web.streams import WALLET, both_transports
+import pytest
+from websockets.exceptions import ConnectionClosed
+
+from app.core.sizes import MB
+from app.infra.hub import Hub
+from tests.support.client import Client, amount, codes
+from tests.support.waiting import eventually
+from tests.web.links import redis_link
+from tests.web.streams import WALLET, both_transports, over_multipart, over_websocket, socket_of
 
 ORDER = """subscription($id: ID!) {
     orderUpdated(orderId: $id) { status refund { status } esim { status } } }"""
@@ -21,3 +28,132 @@ async def test_a_stream_begins_with_the_present_and_each_event_is_read_afresh(
             wallet = await events.next()
             assert amount(wallet["balance"]) == balance
             assert len(wallet["transactions"]["nodes"]) == entries
+
+
+@both_transports
+async def test_an_order_is_followed_from_pending_to_refunded(follow, sandbox, operator, subscriber):
+    await sandbox.fault("esimdatastore", "stay_pending", "writes")
+    package = await operator.package("esimdatastore")
+    order = (await subscriber.purchase(package, waitSeconds=0))["order"]
+
+    async with follow(subscriber, ORDER, id=order["id"]) as events:
+        assert await events.next() == {"status": "PENDING", "refund": None, "esim": None}
+        await eventually(lambda: sandbox.release("esimdatastore"))
+        done = await events.until(lambda order: order["status"] != "PENDING")
+        assert (done["status"], done["esim"]) == ("COMPLETED", {"status": "READY"})
+        await subscriber.refund(order)
+        ended = await events.until(lambda order: order["refund"] == {"status": "COMPLETED"})
+        assert ended["esim"] == {"status": "TERMINATED"}
+
+
+async def test_esims_are_followed_through_purchase_renaming_and_use(sandbox, operator, subscriber):
+    package = await operator.package("esimfly")
+    first = (await subscriber.buy(package))["esim"]
+    query = "subscription { esimUpdated { id nickname usage { usedBytes } } }"
+
+    async with over_websocket(subscriber, query) as events:
+        assert (await events.next())["id"] == first["id"]
+        second = (await subscriber.buy(package))["esim"]
+        await events.until(lambda esim: esim["id"] == second["id"])
+        await subscriber.must("renameEsim", esimId=first["id"], nickname="Tokyo")
+        assert (await events.until(lambda esim: esim["nickname"]))["id"] == first["id"]
+        for total in (100 * MB, 200 * MB):
+            await sandbox.use(first["iccid"], 100 * MB)
+            await operator.usage(first)
+            await events.until(lambda esim, total=total: esim["usage"]["usedBytes"] == total)
+
+
+@both_transports
+async def test_streams_are_scoped_like_queries(follow, gateway, operator, subscriber):
+    other = await operator.subscriber()
+    package = await operator.package("esimtech")
+    theirs, own = await other.buy(package), await subscriber.buy(package)
+
+    for caller, query, variables, code in [
+        (subscriber, ORDER, {"id": theirs["id"]}, "NOT_FOUND"),
+        (subscriber, ESIMS, {"id": theirs["esim"]["id"]}, "NOT_FOUND"),
+        (subscriber, ESIMS, {"of": other.id}, "NOT_FOUND"),
+        (subscriber, WALLET_OF, {"of": other.id}, "NOT_FOUND"),
+        (subscriber, ORDER, {}, "INVALID_INPUT"),
+        (subscriber, "subscription { esimUpdated { provider { slug } } }", {}, "FORBIDDEN"),
+        (operator, WALLET, {}, "INVALID_INPUT"),
+        (gateway.anonymous, ORDER, {"id": own["id"]}, "UNAUTHENTICATED"),
+        (gateway.anonymous, ESIMS, {}, "UNAUTHENTICATED"),
+        (gateway.anonymous, WALLET, {}, "UNAUTHENTICATED"),
+    ]:
+        async with follow(caller, query, **variables) as events:
+            assert codes(await events.result()) == [code], query
+
+    async with follow(subscriber, ESIMS) as mine, follow(operator, ESIMS) as everyones:
+        assert (await mine.next())["id"] == own["esim"]["id"]
+        await everyones.next()
+        await other.must("renameEsim", esimId=theirs["esim"]["id"], nickname="Theirs")
+        await everyones.until(lambda esim: esim["nickname"] == "Theirs")
+        await subscriber.must("renameEsim", esimId=own["esim"]["id"], nickname="Mine")
+        assert (await mine.until(lambda esim: esim["nickname"]))["nickname"] == "Mine"
+
+
+async def test_streams_end_when_the_token_expires(gateway, operator, subscriber):
+    issued = await operator.must(
+        "createSubscriberToken", "token", subscriberId=subscriber.id, ttlSeconds=4
+    )
+    brief = Client(gateway.http, gateway.url, issued["token"])
+
+    async with (
+        over_websocket(brief, WALLET) as socket,
+        socket_of(brief) as idle,
+        over_multipart(brief, WALLET) as parts,
+    ):
+        assert await socket.next() == await parts.next()
+        assert (await socket.close_code(), await idle.close_code()) == (4403, 4403)
+        assert codes(await parts.result()) == ["UNAUTHENTICATED"]
+        assert await parts.result() is None
+
+
+async def test_a_revoked_key_gets_no_further_event(gateway, operator, subscriber):
+    made = await operator.must("createApiKey", "secret apiKey { id }", name="k", scopes=["READ"])
+    reader = Client(gateway.http, gateway.url, made["secret"])
+
+    async with over_websocket(reader, WALLET_OF, of=subscriber.id) as socket:
+        await socket.next()
+        await operator.must("revokeApiKey", apiKeyId=made["apiKey"]["id"])
+        await operator.credit(subscriber, 1)
+        with pytest.raises(ConnectionClosed, match="4403"):
+            await socket.receive()
+
+
+@pytest.mark.servers
+async def test_changes_cross_gateways_through_redis_and_outlast_its_loss(world, monkeypatch):
+    monkeypatch.setattr("app.infra.hub._RECONNECT_SECONDS", 0.1)
+    monkeypatch.setattr("app.infra.redis._REST_SECONDS", 0.1)
+    async with redis_link() as link:
+        here, there = [await world.gateway(redis_url=link.url) for _ in range(2)]
+        subscriber = await here.operator.subscriber()
+
+        async with over_websocket(subscriber, WALLET) as socket:
+            await socket.next()
+            for balance, step in [(101, link.mend), (102, link.cut), (103, link.mend)]:
+                step()
+                await there.operator.credit(subscriber, 1)
+                await socket.until(lambda wallet, due=balance: amount(wallet["balance"]) == due)
+
+            async def listens_again():
+                channel = here.services.redis.key("changes")
+                return (await here.services.redis.client.pubsub_numsub(channel))[0][1] == 2
+
+            await eventually(listens_again)
+            await there.operator.credit(subscriber, 1)
+            await socket.until(lambda wallet: amount(wallet["balance"]) == 104)
+        for gateway in (here, there):
+            await gateway.stop()
+
+
+async def test_notices_for_a_busy_reader_merge_and_stay_bounded():
+    hub = Hub(None)
+    with hub.listen("all") as changes:
+        for subject in "abab":
+            hub.publish(subject, "all")
+        assert await changes.next() == ["a", "b"]
+        for number in range(5000):
+            hub.publish(str(number), "all")
+        assert await changes.next() is None
