@@ -2,7 +2,8 @@
 
 import asyncio
 import random
-from contextlib import suppress
+from contextlib import AsyncExitStack, suppress
+from weakref import WeakValueDictionary
 
 import httpx
 import orjson
@@ -23,8 +24,10 @@ _BATCH = 500
 _TIMEOUT_SECONDS = 15
 # Times the first wait. From 5 s: 30 s, 5 min, 30 min, 2 h, 5 h and 10 h.
 _BACK_OFF = (1, 6, 60, 360, 1440, 3600, 7200)
-# Fewer than a worker's places for unhurried jobs, so a hanging endpoint cannot take them all.
-_AT_ONCE = 8
+# Fewer than a worker's places for unhurried jobs, so hanging endpoints cannot take them all,
+# and fewer again for each endpoint, so that one cannot hold up the others.
+_AT_ONCE = 12
+_AT_ONCE_EACH = 4
 
 
 def delivery_of(event: Event, endpoint: WebhookEndpoint) -> WebhookDelivery:
@@ -51,6 +54,7 @@ class Courier:
         self._jobs = jobs
         self._first_wait = first_wait
         self._slots = asyncio.Semaphore(_AT_ONCE)
+        self._slots_of: WeakValueDictionary[str, asyncio.Semaphore] = WeakValueDictionary()
         jobs.handle(_DISPATCH, self._dispatch, standing=["all"])
         jobs.handle(_DELIVER, self._deliver)
 
@@ -75,21 +79,22 @@ class Courier:
         return 0 if len(events) == _BATCH else 0.5 if endpoints else 30
 
     async def _deliver(self, lease: Lease) -> float | None:
-        try:
-            async with asyncio.timeout(1):
-                await self._slots.acquire()
-        except TimeoutError:
-            return random.uniform(1, _TIMEOUT_SECONDS)
-        try:
-            pending = select(WebhookDelivery).filter_by(id=lease.key, status=DeliveryStatus.PENDING)
-            delivery = await self._db.first(pending)
-            target = select(WebhookEndpoint).filter_by(id=delivery and delivery.endpoint_id)
-            endpoint = await self._db.first(target)
-            if delivery is None or endpoint is None:
+        pending = select(WebhookDelivery).filter_by(id=lease.key, status=DeliveryStatus.PENDING)
+        delivery = await self._db.first(pending)
+        if delivery is None:
+            return None
+        own = self._slots_of.setdefault(delivery.endpoint_id, asyncio.Semaphore(_AT_ONCE_EACH))
+        async with AsyncExitStack() as slots:
+            try:
+                async with asyncio.timeout(1):
+                    await slots.enter_async_context(own)
+                    await slots.enter_async_context(self._slots)
+            except TimeoutError:
+                return random.uniform(1, _TIMEOUT_SECONDS)
+            target = select(WebhookEndpoint).filter_by(id=delivery.endpoint_id)
+            if (endpoint := await self._db.first(target)) is None:
                 return None
             status, error = await self._try(delivery, endpoint)
-        finally:
-            self._slots.release()
         return await self._record(lease, delivery, endpoint, status, error)
 
     async def _try(

@@ -2,12 +2,14 @@
 
 import asyncio
 import ipaddress
+import re
 import socket
 
 import httpx
 
 _MAX_URL_LENGTH = 2000
 _LOOKUP_SECONDS = 5
+_HOST = re.compile(rb"[\w.:-]+")
 _NAT64 = ipaddress.ip_network("64:ff9b::/96")
 
 
@@ -18,7 +20,8 @@ class RefusedTarget(Exception):
 def parse_target(text: str, allow_private: bool) -> httpx.URL:
     try:
         url = httpx.URL(text)
-        usable = url.host and 0 < (url.port or 443) < 2**16 and len(text) <= _MAX_URL_LENGTH
+        port = 443 if url.port is None else url.port
+        usable = _HOST.fullmatch(url.raw_host) and 0 < port < 2**16 and len(text) <= _MAX_URL_LENGTH
     except (httpx.InvalidURL, ValueError):
         raise RefusedTarget("is not a URL") from None
     if not usable or url.scheme not in ("http", "https"):
