@@ -1,14 +1,16 @@
 """One log stream for our events and libraries' alike, with secrets removed as the last step."""
 
 import logging
+import os
 import sys
 from typing import Any, Literal
 
+import orjson
 import stamina
 import structlog
 from structlog.typing import EventDict, Processor
 
-from app.core.redaction import redact
+from app.core.redaction import redact, redact_text
 
 # These log whole URLs, statements with their values, or frames with their payloads.
 _TALKATIVE = ("httpx", "httpcore", "aiohttp", "aiosqlite", "aiocache", "sqlalchemy", "websockets")
@@ -19,11 +21,12 @@ def configure_logging(level: str, style: Literal["json", "text"]) -> None:
     shared: list[Processor] = [
         structlog.contextvars.merge_contextvars,
         structlog.stdlib.add_log_level,
+        _add_process,
         structlog.processors.TimeStamper(fmt="iso"),
         structlog.processors.format_exc_info,
     ]
     renderer: Processor = (
-        structlog.processors.JSONRenderer()
+        structlog.processors.JSONRenderer(_as_json)
         if style == "json"
         else structlog.dev.ConsoleRenderer(
             colors=sys.stderr.isatty(), exception_formatter=structlog.dev.plain_traceback
@@ -42,10 +45,24 @@ def configure_logging(level: str, style: Literal["json", "text"]) -> None:
             processors=[formatter.remove_processors_meta, _hide_secrets, renderer],
         )
     )
+    logging.captureWarnings(True)
     logging.basicConfig(handlers=[handler], level=level.upper(), force=True)
     for name in (*_TALKATIVE, *_NOISY):
         logging.getLogger(name).setLevel(logging.WARNING)
     stamina.instrumentation.set_on_retry_hooks([])  # each failure is logged where it happens
+
+
+def _add_process(_: Any, __: str, event: EventDict) -> EventDict:
+    event["pid"] = os.getpid()
+    return event
+
+
+def _as_json(event: EventDict, **_: Any) -> str:
+    return orjson.dumps(event, _described, orjson.OPT_NON_STR_KEYS).decode()
+
+
+def _described(value: object) -> str:
+    return redact_text(str(value))
 
 
 def _hide_secrets(_: Any, __: str, event: EventDict) -> EventDict:
