@@ -125,7 +125,6 @@ async def test_a_revoked_key_gets_no_further_event(gateway, operator, subscriber
 @pytest.mark.servers
 async def test_changes_cross_gateways_through_redis_and_outlast_its_loss(world, monkeypatch):
     monkeypatch.setattr("app.infra.hub._RECONNECT_SECONDS", 0.1)
-    monkeypatch.setattr("app.infra.redis._REST_SECONDS", 0.1)
     async with redis_link() as link:
         here, there = [await world.gateway(redis_url=link.url) for _ in range(2)]
         subscriber = await here.operator.subscriber()
