@@ -121,23 +121,22 @@ test("graphql-http's server audit passes every check", async () => {
   assert.ok(total >= 61, stdout);
 });
 
-test("Apollo Client registers a persisted query, then sends its hash by GET", async () => {
+test("Apollo Client registers a persisted query once, then sends its hash by GET", async () => {
   const query = gql`query Places { destinations { code fromPrice { formatted } } }`;
   const steps = (client) =>
     client.sent.map(({ method, text }) => `${method} ${text ? "text" : "hash"}`).join(", ");
 
-  const requests = [];
-  for (let visit = 0; visit < 6; visit++) {
-    const client = apollo(pair);
-    const { data } = await client.query({ query });
-    assert.ok(data.destinations.some(({ code }) => code === "JP"));
-    requests.push(steps(client));
-  }
+  const first = apollo(pair);
+  const { data } = await first.query({ query });
+  assert.ok(data.destinations.some(({ code }) => code === "JP"));
+  assert.equal(steps(first), "GET hash, POST text");
 
-  // Each worker has its own store, so each may miss once.
-  const [hit, miss] = ["GET hash", "GET hash, POST text"];
-  assert.equal(requests[0], miss);
-  assert.ok(requests.filter((each) => each === hit).length >= 4, requests.join("; "));
+  // A hash and its text often reach different workers, so what one learns all must know.
+  for (const url of [pair, pair, pair, other]) {
+    const later = apollo(url);
+    assert.deepEqual((await later.query({ query })).data, data);
+    assert.equal(steps(later), "GET hash");
+  }
 });
 
 test("Apollo Client keeps subscribers apart behind one hash, and reads error codes", async () => {
