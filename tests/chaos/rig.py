@@ -26,6 +26,7 @@ from tests.support.waiting import eventually
 # leave 5 s after it is recorded, and the sandbox holds one back for up to a second more.
 TIMEOUT_SECONDS = 4
 ASSIGNMENT_SETTLE_SECONDS = 8
+_STARTS = 5
 
 
 class Process:
@@ -39,6 +40,22 @@ class Process:
         self._process = None
 
     async def start(self):
+        """Like a supervisor, tries again if it exits, as when PostgreSQL has no connection free."""
+        for _ in range(_STARTS):
+            await self._spawn()
+            await eventually(self._is_ready_or_gone, timeout=180, every=0.1)
+            if self._process.returncode is None:
+                return
+        raise RuntimeError(f"it keeps exiting; see {self.log}")
+
+    async def kill(self):
+        if self._process:
+            await kill(self._process)
+
+    async def _is_ready_or_gone(self):
+        return self._process.returncode is not None or await self._is_ready()
+
+    async def _spawn(self):
         with self.log.open("ab") as log:
             self._process = await asyncio.create_subprocess_exec(
                 *self._command,
@@ -48,16 +65,6 @@ class Process:
                 stderr=log,
                 start_new_session=True,
             )
-
-        async def ready():
-            assert self._process.returncode is None, f"it exited; see {self.log}"
-            return await self._is_ready()
-
-        await eventually(ready, timeout=180, every=0.1)
-
-    async def kill(self):
-        if self._process:
-            await kill(self._process)
 
 
 @dataclass
