@@ -116,7 +116,7 @@ class Catalog:
             if package := pricing.package(row.id, row.provider, self.with_coverage(row.offer)):
                 packages.append(package)
             else:
-                unpriced[row.provider, pricing.why_unpriced(row.offer)] += 1
+                unpriced[row.provider, str(pricing.why_unpriced(row.offer))] += 1
         return Edition(
             version,
             pricing,

@@ -22,9 +22,9 @@ class Pricing:
         return Decimal(1) if currency == self.currency else self.rates.get(currency or "")
 
     def package(self, package_id: str, provider: str, offer: Offer) -> Package | None:
-        """None if the offer has no price, or its currency has no rate."""
+        """None if the offer has no price, or it or its usage is in a currency with no rate."""
         base = offer.retail_price or offer.cost
-        if base is None or (rate := self.rate(base.currency)) is None:
+        if base is None or (rate := self.rate(base.currency)) is None or self.why_unpriced(offer):
             return None
         # A retail price is the operator's own already, so only a rule of theirs raises it.
         default = Decimal(0) if offer.retail_price else self.markup_percent
@@ -55,9 +55,12 @@ class Pricing:
     def price(self, cost: Decimal, rate: Decimal, markup_percent: Decimal) -> Money:
         return Money.rounded_up(cost, self.currency, rate, 1 + markup_percent / 100)
 
-    def why_unpriced(self, offer: Offer) -> str:
+    def why_unpriced(self, offer: Offer) -> str | None:
         base = offer.retail_price or offer.cost
-        return f"no exchange rate for {base.currency}" if base else "no price"
+        if base is None:
+            return "no price"
+        unrated = [c for c in (base.currency, offer.usage_currency) if c and self.rate(c) is None]
+        return f"no exchange rate for {unrated[0]}" if unrated else None
 
     def convert(self, money: Money, currency: str) -> Money:
         """For display only: nothing is ever charged in another currency."""

@@ -112,6 +112,7 @@ class Offer:
     cost: Money | None = None  # what the provider charges, fees included
     kept_fee: Money | None = None  # the part of the cost that a refund does not return
     retail_price: Money | None = None  # the operator's own price, kept at the provider: no markup
+    usage_currency: str | None = None  # what pay-as-you-go usage is billed in
     voice_minutes: Quota | None = None
     sms: Quota | None = None
     networks: tuple[Network, ...] = ()

@@ -103,13 +103,16 @@ async def test_an_imported_esim_is_charged_only_from_its_assignment(world):
 
 
 async def test_a_charge_waits_for_its_order_and_for_an_exchange_rate(world):
-    rateless = await world.gateway(
-        providers__nxtl__poll_seconds=600, exchange_rates__eur=None, metering_seconds=3600
-    )
-    sandbox, subscriber = world.sandbox, await rateless.operator.subscriber()
-    package = await rateless.operator.package("nxtl")
+    slow = {"providers__nxtl__poll_seconds": 600, "metering_seconds": 3600}
+    seller = await world.gateway(**slow)
+    sandbox, subscriber = world.sandbox, await seller.operator.subscriber()
+    package = await seller.operator.package("nxtl")
     order = (await subscriber.purchase(package, waitSeconds=0))["order"]
     [provisioned] = await events(sandbox, "nxtl", "esim.provisioned")
+    await seller.stop()
+    rateless = await world.gateway(exchange_rates__eur=None, **slow)
+    subscriber = subscriber.at(rateless)
+    assert codes(await subscriber.purchase(package)) == ["PACKAGE_UNAVAILABLE"]
 
     charge, event = await use(sandbox, json.loads(provisioned["body"])["data"], GB)
     await deliver(rateless, "nxtl", event)

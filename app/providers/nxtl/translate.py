@@ -45,6 +45,7 @@ def to_offers(fee: Decimal, countries: Iterable[str]) -> list[Offer]:
             allowance=Allowance.PAY_AS_YOU_GO,
             countries=covered,
             cost=Money.of(fee, POOL_CURRENCY),
+            usage_currency="EUR",
         )
         for tier, name in OFFER_NAMES.items()
     ]
