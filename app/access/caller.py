@@ -3,6 +3,7 @@ from datetime import datetime
 from enum import auto
 from typing import TypeVar
 
+from sqlalchemy import BindParameter
 from sqlmodel import select
 from sqlmodel.sql.expression import SelectOfScalar
 
@@ -65,10 +66,14 @@ class Caller:
 
     def visible(self, table: type[R]) -> SelectOfScalar[R]:
         """Where every read on a caller's behalf begins: the rows that they may see."""
-        if (owner := self.owner) is None:
-            return select(table)
-        columns = table.table().c
-        return select(table).where(columns.get("subscriber_id", columns.id) == owner)
+        return rows_of(table, self.owner)
+
+
+def rows_of(table: type[R], owner: str | BindParameter[str] | None) -> SelectOfScalar[R]:
+    if owner is None:
+        return select(table)
+    columns = table.table().c
+    return select(table).where(columns.get("subscriber_id", columns.id) == owner)
 
 
 ANONYMOUS = Caller("anonymous")

@@ -3,15 +3,18 @@
 import asyncio
 from collections.abc import Awaitable, Callable, Hashable, Iterable, Mapping, Sequence
 from contextlib import AbstractAsyncContextManager
+from functools import cache
 from operator import attrgetter
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import strawberry
 from graphql import DocumentNode
+from sqlalchemy import bindparam
+from sqlmodel.sql.expression import SelectOfScalar
 from strawberry.dataloader import DataLoader
 
 from app.access.audit import Verdict
-from app.access.caller import Caller
+from app.access.caller import Caller, rows_of
 from app.infra.columns import Record
 from app.services import Services
 
@@ -65,12 +68,20 @@ class Context:
 async def _visible_rows(
     context: Context, values: list[str], table: type[R], column: str
 ) -> list[R | None]:
-    statement = context.caller.visible(table).where(table.table().c[column].in_(values))
-    found = {
-        getattr(row, column): row
-        for row in sorted(await context.db.all(statement), key=attrgetter("id"))
-    }
+    owner, one = context.caller.owner, len(values) == 1
+    statement = _lookup(table, column, scoped=owner is not None, one=one)
+    given = {"owner": owner, "wanted": values[0] if one else values}
+    rows = await context.db.records(table, statement, given)
+    found = {getattr(row, column): row for row in sorted(rows, key=attrgetter("id"))}
     return [found.get(value) for value in values]
+
+
+@cache
+def _lookup(table: type[R], column: str, *, scoped: bool, one: bool) -> SelectOfScalar[R]:
+    """Built once: making a statement costs more than running it."""
+    key, wanted = table.table().c[column], bindparam("wanted", expanding=not one)
+    rows = rows_of(table, bindparam("owner") if scoped else None)
+    return rows.where(key == wanted if one else key.in_(wanted))
 
 
 async def each_alone(reads: Iterable[Awaitable[V]]) -> list[V | Exception]:

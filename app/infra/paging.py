@@ -4,6 +4,7 @@ import base64
 from collections import defaultdict
 from collections.abc import AsyncIterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, Generic, Self, TypeVar
 
 import orjson
@@ -100,20 +101,11 @@ class Listing(Generic[R]):
         self, db: Queries, parent: str, parent_ids: Sequence[str], window: Window
     ) -> dict[str, Slice[R]]:
         """The same page for each of several parents, in one statement."""
-        table = self.table.table()
-        where = self.conditions + ([table.c.id < window.after] if window.after else [])
-        newest_first = table.c.id.desc()
-        if len(parent_ids) == 1:
-            statement = table.select().where(table.c[parent] == parent_ids[0], *where)
-            statement = statement.order_by(newest_first).limit(window.size + 1)
-        else:
-            place = sa.func.row_number().over(partition_by=table.c[parent], order_by=newest_first)
-            ranked = sa.select(table.c.id, place.label("place"))
-            ranks = ranked.where(table.c[parent].in_(parent_ids), *where).subquery()
-            statement = table.select().join(ranks, ranks.c.id == table.c.id)
-            statement = statement.where(ranks.c.place <= window.size + 1).order_by(newest_first)
+        one = len(parent_ids) == 1
+        statement = _pages_statement(self, parent, one=one, continued=window.after is not None)
+        given = {"parents": parent_ids[0] if one else parent_ids, "after": window.after}
         groups = defaultdict(list)
-        for record in await db.records(self.table, statement):
+        for record in await db.records(self.table, statement, given | {"rows": window.size + 1}):
             groups[getattr(record, parent)].append(record)
         return {each: Slice.of(groups[each], window.size) for each in parent_ids}
 
@@ -122,6 +114,24 @@ class Listing(Generic[R]):
         statement = sa.select(column, sa.func.count()).where(column.in_(parent_ids))
         rows = await db.execute(statement.where(*self.conditions).group_by(column))
         return dict.fromkeys(parent_ids, 0) | {row[0]: row[1] for row in rows}
+
+
+@lru_cache(maxsize=256)
+def _pages_statement(
+    listing: Listing[Any], parent: str, *, one: bool, continued: bool
+) -> sa.Executable:
+    """Kept, because making a statement costs more than running it."""
+    table: sa.Table = listing.table.table()
+    newest_first, rows = table.c.id.desc(), sa.bindparam("rows", type_=sa.Integer)
+    where = listing.conditions + ([table.c.id < sa.bindparam("after")] if continued else [])
+    if one:
+        statement = table.select().where(table.c[parent] == sa.bindparam("parents"), *where)
+        return statement.order_by(newest_first).limit(rows)
+    of_parents = table.c[parent].in_(sa.bindparam("parents", expanding=True))
+    place = sa.func.row_number().over(partition_by=table.c[parent], order_by=newest_first)
+    ranks = sa.select(table.c.id, place.label("place")).where(of_parents, *where).subquery()
+    statement = table.select().join(ranks, ranks.c.id == table.c.id)
+    return statement.where(ranks.c.place <= rows).order_by(newest_first)
 
 
 async def every_row(db: Queries, statement: SelectOfScalar[R]) -> AsyncIterator[R]:

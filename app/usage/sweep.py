@@ -24,8 +24,10 @@ _SOON_SECONDS = 2 * 86_400
 # How many freshness periods a reading may age, by urgency: running out, in use, idle.
 _PERIODS = (1, 6, 72)
 # Growing, so that a tiny budget goes to the most urgent, and a large one to bulk calls.
-_BATCHES = (1, 4, 15, 80, 900)
+_BATCHES = (1, 15, 84, 900)
 _REFUSED_REST_SECONDS = 3600
+# Ranking reads all of a provider's eSIMs. On a large fleet, rounds thin out to keep it this rare.
+_RANKING_SHARE = 0.01
 
 
 class Sweep:
@@ -52,6 +54,7 @@ class Sweep:
             return None
         started = clock.now()
         due = await self._most_urgent(lease.key)
+        ranking_took = clock.seconds_since(started)
         for size in _BATCHES:
             batch, due = due[:size], due[size:]
             with calling(Terms(Lane.SPARE, patience=0.5)):
@@ -62,7 +65,7 @@ class Sweep:
                     self._rests.note(esim_id, error)
             if any(isinstance(error, NotApplied) for error in errors.values()):
                 break
-        return self._every
+        return max(self._every, ranking_took / _RANKING_SHARE) if ranking_took > 1 else self._every
 
     async def _most_urgent(self, slug: str) -> list[Esim]:
         reading = LastReading.table().c
