@@ -14,7 +14,17 @@ from app.core.text import storable
 from app.infra.database import Database, DatabaseDown
 
 # The log outlives a subscriber's erasure, so it never holds these.
-_PERSONAL = {"name", "email", "externalid", "nickname", "message", "phone", "phonenumber"}
+_PERSONAL = {
+    "name",
+    "email",
+    "mail",
+    "company",
+    "externalid",
+    "nickname",
+    "message",
+    "phone",
+    "phonenumber",
+}
 _MAX_TEXT = 500
 _MAX_ITEMS = 50
 

@@ -43,6 +43,7 @@ class Order(Record, table=True):
         sa.Index(None, "subscriber_id", "id"),
         sa.Index(None, "esim_id", "id"),
         sa.Index(None, "status", "id"),
+        sa.Index(None, "kind", "id"),
         sa.Index(None, "provider", "id"),
     )
 
