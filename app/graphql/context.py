@@ -9,7 +9,7 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import strawberry
 from graphql import DocumentNode
-from sqlalchemy import bindparam
+from sqlalchemy import BindParameter, bindparam
 from sqlmodel.sql.expression import SelectOfScalar
 from strawberry.dataloader import DataLoader
 
@@ -79,7 +79,8 @@ async def _visible_rows(
 @cache
 def _lookup(table: type[R], column: str, *, scoped: bool, one: bool) -> SelectOfScalar[R]:
     """Built once: making a statement costs more than running it."""
-    key, wanted = table.table().c[column], bindparam("wanted", expanding=not one)
+    key = table.table().c[column]
+    wanted: BindParameter[str] = bindparam("wanted", expanding=not one)
     rows = rows_of(table, bindparam("owner") if scoped else None)
     return rows.where(key == wanted if one else key.in_(wanted))
 

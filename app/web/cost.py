@@ -24,8 +24,9 @@ from graphql import (
     is_list_type,
 )
 
+from app.graphql.execution.plan import fragments_of
 from app.infra.paging import DEFAULT_PAGE, MAX_PAGE
-from app.web.limits import fragments_of, written_length
+from app.web.limits import written_length
 
 # Each of these lists in the introspection schema holds about this many items.
 _INTROSPECTION_SIZES = {"types": 100, "__type": 10, "fields": 3, "possibleTypes": 2}

@@ -20,6 +20,7 @@ from graphql import (
     validate,
 )
 
+from app.graphql.execution.plan import Plan
 from app.web.cost import Cost, plan_cost
 from app.web.errors import RequestError
 from app.web.limits import MAX_DEPTH, MAX_QUERY_BYTES, MAX_TOKENS, check_shape, exceeded
@@ -40,6 +41,7 @@ class Operation:
     first_field: str  # one of the schema's, so fit for a metric's label
     catalog_only: bool
     cost: Cost
+    plan: Plan
 
 
 class Documents:
@@ -72,6 +74,7 @@ class Documents:
             catalog_only=definition.operation is OperationType.QUERY
             and {*roots} <= _CATALOG_FIELDS,
             cost=plan_cost(self._schema, document, definition),
+            plan=Plan(self._schema, document, definition),
         )
 
 

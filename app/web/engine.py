@@ -7,6 +7,7 @@ from contextlib import aclosing
 from dataclasses import dataclass
 from typing import Any, Self
 
+import graphql
 from graphql import VariableDefinitionNode
 from opentelemetry import trace
 from strawberry.types import ExecutionResult
@@ -14,6 +15,7 @@ from strawberry.types import ExecutionResult
 from app.access.caller import Caller, Unauthenticated
 from app.core import clock
 from app.graphql.context import Context
+from app.graphql.execution.run import execute
 from app.graphql.schema import build_schema
 from app.infra.metrics import OPERATION_SECONDS, SUBSCRIPTIONS
 from app.services import Services
@@ -89,7 +91,7 @@ class Engine:
         with trace.use_span(
             _span(task), end_on_exit=True, record_exception=False, set_status_on_exception=False
         ) as span:
-            result = await self._schema.execute(**self._arguments(task))
+            result = await execute(operation.plan, task.variables, self._context(task))
             if result.errors:
                 span.set_status(trace.StatusCode.ERROR)
         outcome = "error" if result.errors else "ok"
@@ -102,7 +104,9 @@ class Engine:
     ) -> AsyncGenerator[Formatted, None]:
         """Raises Unauthenticated when the token expires, or at the next event once revoked."""
         expires_at = task.caller.expires_at
-        results = await self._schema.stream(**self._arguments(task))
+        results = await self._schema.stream(
+            task.operation.text, task.variables, self._context(task), None, task.operation.name
+        )
         # The first result may be long in coming, so a subscription is counted and not timed.
         SUBSCRIPTIONS.labels(task.operation.first_field).inc()
         _span(task).end()
@@ -121,14 +125,8 @@ class Engine:
                 assert isinstance(result, ExecutionResult)  # incremental delivery is off
                 yield _formatted(result, task.request_id)
 
-    def _arguments(self, task: Task) -> dict[str, Any]:
-        document = task.operation.document
-        return {
-            "query": task.operation.text,
-            "operation_name": task.operation.name,
-            "variable_values": task.variables,
-            "context_value": Context(self._services, task.caller, task.request_id, document),
-        }
+    def _context(self, task: Task) -> Context:
+        return Context(self._services, task.caller, task.request_id, task.operation.document)
 
 
 def _span(task: Task) -> trace.Span:
@@ -141,7 +139,7 @@ def _span(task: Task) -> trace.Span:
     )
 
 
-def _formatted(result: ExecutionResult, request_id: str) -> Formatted:
+def _formatted(result: graphql.ExecutionResult | ExecutionResult, request_id: str) -> Formatted:
     if not result.errors:
         return {"data": result.data}
     if any(isinstance(node, VariableDefinitionNode) for node in result.errors[0].nodes or ()):

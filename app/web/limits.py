@@ -16,6 +16,7 @@ from graphql import (
     SelectionSetNode,
 )
 
+from app.graphql.execution.plan import fragments_of
 from app.web.errors import RequestError
 
 MAX_HEAD_BYTES = 64 * 1024
@@ -53,10 +54,6 @@ def check_nesting(value: Any) -> None:
             for item in (each.values() if isinstance(each, dict) else each)
         ]
     raise exceeded("NESTING", f"The JSON is nested more than {MAX_JSON_DEPTH} deep.", 400)
-
-
-def fragments_of(document: DocumentNode) -> dict[str, FragmentDefinitionNode]:
-    return {d.name.value: d for d in document.definitions if isinstance(d, FragmentDefinitionNode)}
 
 
 def written_length(nodes: Iterable[Node] | None) -> int:

@@ -1,0 +1,159 @@
+"""Which fields a valid operation selects on each type, with fragments written out and merged."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from operator import attrgetter
+from typing import Any
+
+from graphql import (
+    DocumentNode,
+    FieldNode,
+    FragmentDefinitionNode,
+    FragmentSpreadNode,
+    GraphQLField,
+    GraphQLIncludeDirective,
+    GraphQLList,
+    GraphQLNonNull,
+    GraphQLObjectType,
+    GraphQLSchema,
+    GraphQLSkipDirective,
+    OperationDefinitionNode,
+    SelectionSetNode,
+    VariableValues,
+    get_directive_values,
+    is_abstract_type,
+    is_leaf_type,
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Shape:
+    """An output type, unwrapped: a list has an `item`, a leaf has `serialize`."""
+
+    required: bool
+    type: Any
+    item: "Shape | None" = None
+    serialize: Callable[[Any], Any] | None = None
+
+    @classmethod
+    def of(cls, type: Any) -> "Shape":
+        required = isinstance(type, GraphQLNonNull)
+        inner = type.of_type if required else type
+        if isinstance(inner, GraphQLList):
+            return cls(required, inner, item=cls.of(inner.of_type))
+        return cls(
+            required, inner, serialize=inner.coerce_output_value if is_leaf_type(inner) else None
+        )
+
+
+@dataclass(slots=True, eq=False)
+class Step:
+    """One key of an object in the answer."""
+
+    key: str
+    nodes: list[FieldNode]
+    parent: GraphQLObjectType
+    definition: GraphQLField
+    shape: Shape
+    read: Callable[[Any], Any] | None  # for a field that needs no resolver
+    below: dict[GraphQLObjectType, list["Step"]] = field(default_factory=dict)
+
+
+class Plan:
+    """Grows as it is used, so the branches that no answer reaches are never worked out."""
+
+    def __init__(
+        self, schema: GraphQLSchema, document: DocumentNode, operation: OperationDefinitionNode
+    ) -> None:
+        self.schema = schema
+        self.operation = operation
+        self.fragments = fragments_of(document)
+        self._document = document
+        self._roots: list[Step] | None = None
+        selections = [operation.selection_set, *(f.selection_set for f in self.fragments.values())]
+        self._conditional = any(map(_has_directives, selections))
+
+    def for_one_run(self) -> "Plan":
+        """With @skip or @include a plan depends on the variables, and cannot be shared."""
+        return Plan(self.schema, self._document, self.operation) if self._conditional else self
+
+    def roots(self, variables: VariableValues) -> list[Step]:
+        if self._roots is None:
+            root = self.schema.get_root_type(self.operation.operation)
+            assert root is not None
+            self._roots = self._steps(root, [self.operation.selection_set], variables)
+        return self._roots
+
+    def below(self, step: Step, type: GraphQLObjectType, variables: VariableValues) -> list[Step]:
+        selections = [node.selection_set for node in step.nodes if node.selection_set]
+        steps = step.below[type] = self._steps(type, selections, variables)
+        return steps
+
+    def _steps(
+        self,
+        type: GraphQLObjectType,
+        selections: Sequence[SelectionSetNode],
+        variables: VariableValues,
+    ) -> list[Step]:
+        merged: dict[str, list[FieldNode]] = {}
+        spread: set[str] = set()
+        for selected in selections:
+            for node in self._fields(type, selected, variables, spread):
+                merged.setdefault((node.alias or node.name).value, []).append(node)
+        return [self._step(type, key, nodes) for key, nodes in merged.items()]
+
+    def _fields(
+        self,
+        type: GraphQLObjectType,
+        selected: SelectionSetNode,
+        variables: VariableValues,
+        spread: set[str],
+    ) -> Iterator[FieldNode]:
+        node: Any
+        for node in selected.selections:
+            if node.directives and not _included(node, variables):
+                continue
+            if isinstance(node, FieldNode):
+                yield node
+                continue
+            if isinstance(node, FragmentSpreadNode):
+                if node.name.value in spread:
+                    continue
+                spread.add(node.name.value)
+                node = self.fragments[node.name.value]
+            on = (
+                self.schema.type_map[node.type_condition.name.value]
+                if node.type_condition
+                else type
+            )
+            if on is type or (is_abstract_type(on) and self.schema.is_sub_type(on, type)):
+                yield from self._fields(type, node.selection_set, variables, spread)
+
+    def _step(self, type: GraphQLObjectType, key: str, nodes: list[FieldNode]) -> Step:
+        name = nodes[0].name.value
+        definition = self.schema.get_field(type, name)
+        assert definition is not None
+        declared = definition.extensions.get("strawberry-definition")
+        read: Callable[[Any], Any] | None = None
+        if name == "__typename":
+            read = lambda _: type.name  # noqa: E731
+        elif declared and declared.is_basic_field:
+            read = declared.metadata.get("read") or attrgetter(declared.python_name)
+        return Step(key, nodes, type, definition, Shape.of(definition.type), read)
+
+
+def fragments_of(document: DocumentNode) -> dict[str, FragmentDefinitionNode]:
+    return {d.name.value: d for d in document.definitions if isinstance(d, FragmentDefinitionNode)}
+
+
+def _included(node: Any, variables: VariableValues) -> bool:
+    skip = get_directive_values(GraphQLSkipDirective, node, variables)
+    include = get_directive_values(GraphQLIncludeDirective, node, variables)
+    return not (skip and skip["if"]) and (not include or bool(include["if"]))
+
+
+def _has_directives(selected: SelectionSetNode | None) -> bool:
+    return any(
+        node.directives or _has_directives(getattr(node, "selection_set", None))
+        for node in (selected.selections if selected else ())
+    )
