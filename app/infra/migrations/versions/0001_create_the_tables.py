@@ -348,6 +348,7 @@ def upgrade() -> None:
     )
     with op.batch_alter_table("orders", schema=None) as batch_op:
         batch_op.create_index(batch_op.f("ix_orders_esim_id_id"), ["esim_id", "id"], unique=False)
+        batch_op.create_index(batch_op.f("ix_orders_kind_id"), ["kind", "id"], unique=False)
         batch_op.create_index(batch_op.f("ix_orders_provider_id"), ["provider", "id"], unique=False)
         batch_op.create_index(batch_op.f("ix_orders_settled_at"), ["settled_at"], unique=False)
         batch_op.create_index(batch_op.f("ix_orders_status_id"), ["status", "id"], unique=False)
