@@ -25,13 +25,10 @@ from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict, Settin
 from redis.asyncio.connection import parse_url
 
 from app.core.countries import find_country
+from app.core.faults import BadSetting
 from app.infra.engines import async_url
 from app.providers import esimdatastore, esimfly, esimtech, nxtl
 from app.web.persisted import read_allow_list
-
-
-class BadSetting(Exception):
-    """One line that names the setting, and never repeats its value."""
 
 
 def _currency(text: str) -> str:

@@ -16,6 +16,7 @@ from app.catalog.catalog import Catalog
 from app.catalog.merchandising import Merchandising
 from app.catalog.pricing import Pricing
 from app.catalog.sync import CatalogSyncer
+from app.core.faults import BadSetting
 from app.esims.installation import Installations
 from app.esims.inventory import Inventory
 from app.esims.suspension import Suspensions
@@ -52,7 +53,7 @@ from app.providers.accounts import Accounts
 from app.providers.protocol import Provider
 from app.providers.registry import Providers
 from app.services import Services
-from app.settings import BadSetting, Settings, reveal
+from app.settings import Settings, reveal
 from app.subscribers.directory import Directory
 from app.support.administration import Administration
 from app.support.desk import SupportDesk

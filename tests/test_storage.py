@@ -3,7 +3,8 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from sqlmodel import SQLModel
 
-from app.settings import BadSetting, settings_from
+from app.core.faults import BadSetting
+from app.settings import settings_from
 from app.wiring import open_stores, wire
 
 pytestmark = pytest.mark.both_stores

@@ -9,9 +9,10 @@ from app.access.caller import Caller, Forbidden
 from app.access.tables import AUDIT_ENTRY, AuditEntry
 from app.core import clock
 from app.core.errors import Refusal
+from app.core.faults import DatabaseDown
 from app.core.redaction import HIDDEN, redact
 from app.core.text import storable
-from app.infra.database import Database, DatabaseDown
+from app.infra.database import Database
 
 # The log outlives a subscriber's erasure, so it never holds these.
 _PERSONAL = {

@@ -15,7 +15,8 @@ from app.catalog.shelf import Shelf
 from app.catalog.tables import CatalogOffer, HiddenPackage, MarkupRule
 from app.core.countries import fold
 from app.core.errors import ErrorCode, NotFound, Refusal
-from app.infra.database import Database, DatabaseDown, Transaction
+from app.core.faults import DatabaseDown
+from app.infra.database import Database, Transaction
 from app.infra.state import read_state, write_state
 from app.providers.registry import Providers
 from app.providers.values import Offer

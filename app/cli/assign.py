@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from app.cli.running import complain, say, with_services
+from app.cli.running import complain, say
+from app.cli.stores import with_services
 from app.core.errors import Refusal
 from app.fleet.assignment import Plan
 from app.fleet.roster import BadRoster, decode, read_roster

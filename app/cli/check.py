@@ -4,7 +4,7 @@ from collections.abc import AsyncIterator
 import typer
 
 from app.cli.running import say
-from app.infra.database import DatabaseDown
+from app.core.faults import DatabaseDown
 from app.infra.logs import configure_logging
 from app.infra.migrations import is_current
 from app.infra.redis import RedisDown

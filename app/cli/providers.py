@@ -8,12 +8,13 @@ import typer
 from rich.console import Console
 from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
-from app.cli.running import complain, say, with_services
+from app.cli.running import complain, say
+from app.cli.stores import with_services
+from app.core.faults import BadSetting
 from app.finance.books import imbalances
 from app.fleet.reconcile import differences
 from app.providers.errors import ProviderError
 from app.services import Services
-from app.settings import BadSetting
 
 
 def _require_providers(services: Services) -> list[str]:

@@ -6,16 +6,12 @@ import structlog
 import typer
 import uvicorn
 
-from app.cli.running import Host, Port, listen, say, with_services
-from app.graphql.schema import print_schema
+from app.cli.running import Host, Port, listen
+from app.cli.stores import prepare_stores
+from app.core.faults import BadSetting
 from app.infra.logs import configure_logging
 from app.server import uvicorn_options
-from app.services import Services
-from app.settings import BadSetting, load_settings
-
-
-async def _nothing_more(_: Services) -> None:
-    """Opening the stores has migrated and checked them."""
+from app.settings import load_settings
 
 
 def serve(
@@ -30,7 +26,7 @@ def serve(
     if workers > 1 and settings.redis_url is None:
         raise BadSetting("ESIM_REDIS_URL: is required with several workers, to share rate budgets")
     listen(host, port).close()
-    with_services(_nothing_more)  # here, where a failure is one line and not one per worker
+    prepare_stores()  # here, where a failure is one line and not one per worker
     configure_logging(settings.log_level, settings.log_format)
     with tempfile.TemporaryDirectory(prefix="esim-metrics-") as shared:
         if workers > 1:
@@ -40,14 +36,3 @@ def serve(
         uvicorn.run(
             "app.server:create_app", factory=True, host=host, port=port, workers=workers, **options
         )
-
-
-def migrate() -> None:
-    """Bring the database up to date. `serve` does this too."""
-    with_services(_nothing_more)
-    say("The database is up to date.")
-
-
-def schema() -> None:
-    """Print the GraphQL schema."""
-    typer.echo(print_schema(), nl=False)

@@ -14,6 +14,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from sqlalchemy.orm import configure_mappers
 from sqlmodel.sql.expression import SelectOfScalar
 
+from app.core.faults import DatabaseDown
 from app.infra.columns import Record
 from app.infra.engines import create_engines
 
@@ -21,10 +22,6 @@ R = TypeVar("R", bound=Record)
 Params = Mapping[str, Any] | None
 Result = sa.CursorResult[*tuple[Any, ...]]
 Condition = sa.ColumnElement[bool]
-
-
-class DatabaseDown(Exception):
-    """The database could not be reached, or the connection was lost."""
 
 
 @contextmanager

@@ -10,7 +10,8 @@ import structlog
 from sqlmodel import col
 
 from app.core import clock
-from app.infra.database import Database, DatabaseDown
+from app.core.faults import DatabaseDown
+from app.infra.database import Database
 from app.infra.jobs import LEASE_SECONDS, BackOff, Job, Jobs, Lease, LeaseLost
 
 log = structlog.get_logger()

@@ -9,8 +9,8 @@ from graphql import GraphQLError, ValueNode
 from app.access.caller import Forbidden, Unauthenticated
 from app.access.login import LoginUnavailable
 from app.core.errors import Refusal
+from app.core.faults import DatabaseDown
 from app.core.redaction import redact_text
-from app.infra.database import DatabaseDown
 from app.providers.errors import ProviderError
 
 log = structlog.get_logger()

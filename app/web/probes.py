@@ -14,7 +14,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from app.access.caller import Forbidden
-from app.infra.database import DatabaseDown
+from app.core.faults import DatabaseDown
 from app.infra.redis import RedisDown
 from app.orders.records import AGE_BANDS, open_by_age
 from app.providers.health import budget_of

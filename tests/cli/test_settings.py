@@ -4,7 +4,8 @@ from decimal import Decimal
 
 import pytest
 
-from app.settings import BadSetting, ProviderAccounts, Settings, load_settings
+from app.core.faults import BadSetting
+from app.settings import ProviderAccounts, Settings, load_settings
 from tests.support.gateway import ROOT
 
 
