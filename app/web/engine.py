@@ -72,14 +72,17 @@ class Engine:
         self._services = services
         self._schema = build_schema()
         self._documents = Documents(self._schema.graphql_schema)
-        self._persisted = PersistedQueries(allowed)
+        self._persisted = PersistedQueries(allowed, services.redis)
         self._max_cost = max_cost
 
-    def prepare(self, params: Params, caller: Caller, request_id: str) -> Task:
+    async def prepare(self, params: Params, caller: Caller, request_id: str) -> Task:
+        if params.query is None:
+            await self._persisted.recall(params.extensions)
         text = self._persisted.text_of(params.query, params.extensions, caller)
         operation = self._documents.operation(text, params.operation_name)
         if params.query is not None:
             self._persisted.remember(text, params.extensions)
+            await self._persisted.share(text, params.extensions)
         limit = self._max_cost * (_OPERATOR_COST_FACTOR if caller.is_operator else 1)
         if (cost := operation.cost.given(params.variables)) > limit:
             message = f"This operation could cost {cost}, and the limit is {limit}. Ask for less."

@@ -54,7 +54,7 @@ class GraphQLOverHttp:
         caller = await self._admission.admit(request, authorization)
         posted = request.method == "POST"
         params = Params.parse(await _from_body(request) if posted else _from_address(request))
-        task = self._engine.prepare(params, caller, request_id(request))
+        task = await self._engine.prepare(params, caller, request_id(request))
         operation = task.operation
         request.scope["summary"] = {"actor": caller.actor, "field": operation.first_field}
         # By GET too, which is how Apollo's useGETForHashedQueries sends a subscription.

@@ -10,11 +10,15 @@ import orjson
 from cachetools import LRUCache
 
 from app.access.caller import Caller
+from app.infra.cache import Cache
+from app.infra.redis import SharedRedis
 from app.web.errors import RequestError, bad_request
 
-# Each worker has its own store: a miss costs the client one more request, and nothing else.
 _STORED_CHARACTERS = 2_000_000
 _LEAST_CHARACTERS = 500
+# In Redis a text is filed under the start of its hash, which bounds the number of keys.
+_SLOT_DIGITS = 2
+_SHARED_SECONDS = 86_400
 _HASH = re.compile("[0-9a-f]{64}")
 
 
@@ -41,11 +45,27 @@ def read_allow_list(path: Path) -> dict[str, str]:
 
 
 class PersistedQueries:
-    def __init__(self, allowed: Mapping[str, str] | None) -> None:
+    """Workers share texts through Redis, as a hash and its retry may always reach two of them."""
+
+    def __init__(self, allowed: Mapping[str, str] | None, redis: SharedRedis | None = None) -> None:
+        self._shared = Cache("persisted", str, redis, _SHARED_SECONDS, 0) if redis else None
         self._allowed = allowed
         self._stored: LRUCache[str, str] = LRUCache(
             _STORED_CHARACTERS, getsizeof=lambda text: max(len(text), _LEAST_CHARACTERS)
         )
+
+    async def recall(self, extensions: Mapping[str, Any]) -> None:
+        """Fetch the text of a hash that another worker may have been told."""
+        digest = _requested_hash(extensions)
+        known = digest in self._stored or digest in (self._allowed or {})
+        if self._shared and digest and not known:
+            text = await self._shared.get(digest[:_SLOT_DIGITS])
+            if text and hash_of(text) == digest:
+                self._stored[digest] = text
+
+    async def share(self, text: str, extensions: Mapping[str, Any]) -> None:
+        if self._shared and (digest := _requested_hash(extensions)):
+            await self._shared.set_many({digest[:_SLOT_DIGITS]: text})
 
     def text_of(self, query: str | None, extensions: Mapping[str, Any], caller: Caller) -> str:
         digest = _requested_hash(extensions)

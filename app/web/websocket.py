@@ -121,7 +121,9 @@ class Socket:
     async def _run(self, name: str, payload: dict[str, Any]) -> None:
         try:
             caller = await self._admission.admit(self._websocket, self._authorization)
-            task = self._engine.prepare(Params.parse(payload), caller, request_id(self._websocket))
+            task = await self._engine.prepare(
+                Params.parse(payload), caller, request_id(self._websocket)
+            )
             if task.operation.type is OperationType.SUBSCRIPTION:
                 async with aclosing(self._engine.stream(task, self._authorization)) as events:
                     async for event in events:
