@@ -6,6 +6,7 @@ from sqlmodel import SQLModel
 from app.core.faults import BadSetting
 from app.settings import settings_from
 from app.wiring import open_stores, wire
+from tests.support.stores import postgres
 
 pytestmark = pytest.mark.both_stores
 
@@ -37,3 +38,14 @@ async def test_what_a_provider_sold_outlives_its_credentials(world, gateway, ope
     assert await later.operator.usage(order["esim"]) == reading | {"stale": True}
     refused = await subscriber.at(later).refund(order)
     assert refused["errors"][0]["code"] == "PROVIDER_UNAVAILABLE"
+
+
+@pytest.mark.servers
+async def test_connections_that_died_while_idle_go_unnoticed(world, operator, subscriber):
+    name = world.stores["ESIM_DATABASE_URL"].rpartition("/")[2]
+    await postgres(
+        "SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity"
+        f" WHERE datname = '{name}' AND state = 'idle'"
+    )
+    await operator.credit(subscriber, 1)
+    assert await subscriber.wallet() == (101, 0)

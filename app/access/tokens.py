@@ -3,6 +3,7 @@
 from datetime import UTC, datetime
 
 import jwt
+from cachetools import LRUCache
 
 from app.access.caller import Caller, Unauthenticated
 from app.core import clock
@@ -12,12 +13,15 @@ from app.core.text import within
 ISSUER = "esim-gateway"
 DEFAULT_TTL_SECONDS = 3600
 MAX_TTL_SECONDS = 30 * 86400
+_REMEMBERED = 10_000
 _ALGORITHM = "HS256"
 
 
 class Tokens:
     def __init__(self, secret: str | None) -> None:
         self._secret = secret
+        # An app sends the same token again and again, and checking one is a tenth of a request.
+        self._verified: LRUCache[str, Caller] = LRUCache(_REMEMBERED)
 
     def issue(self, subscriber_id: str, ttl_seconds: int | None) -> tuple[str, datetime]:
         if self._secret is None:
@@ -30,6 +34,9 @@ class Tokens:
 
     def verify(self, token: str) -> Caller | None:
         """None if we did not sign it: it may still be the identity provider's."""
+        known = self._verified.get(token)
+        if known and known.expires_at and known.expires_at > clock.now():
+            return known
         if self._secret is None:
             return None
         try:
@@ -41,4 +48,6 @@ class Tokens:
         except jwt.InvalidTokenError:
             return None
         expires_at = datetime.fromtimestamp(claims["exp"], UTC)
-        return Caller(claims["sub"], subscriber_id=claims["sub"], expires_at=expires_at)
+        caller = Caller(claims["sub"], subscriber_id=claims["sub"], expires_at=expires_at)
+        self._verified[token] = caller
+        return caller

@@ -72,12 +72,21 @@ class Transaction(Queries):
 
     def __init__(self, connection: AsyncConnection) -> None:
         self._connection = connection
+        self._begun = False
         self.last_steps: list[Callable[[], Awaitable[object]]] = []
         self.after_commit: list[Callable[[], object]] = []
 
     async def execute(self, statement: sa.Executable, params: Any = None) -> Result:
+        first, self._begun = not self._begun, True
         with _outages():
-            return await self._connection.execute(statement, params)
+            try:
+                return await self._connection.execute(statement, params)
+            except DBAPIError as error:
+                # A pooled connection may have died while idle. Until now nothing rested on it.
+                if not (first and error.connection_invalidated):
+                    raise
+                await self._connection.rollback()
+                return await self._connection.execute(statement, params)
 
     async def lock(self, statement: SelectOfScalar[R]) -> list[R]:
         """Read rows and keep others from changing them. SQLite has one writer anyway."""

@@ -51,7 +51,7 @@ def create_engines(text: str, pool_size: int) -> tuple[AsyncEngine, AsyncEngine]
     reader = create_async_engine(
         url, isolation_level="AUTOCOMMIT", skip_autocommit_rollback=True, **options
     )
-    writer = create_async_engine(url, pool_pre_ping=not is_sqlite, **options)
+    writer = create_async_engine(url, **options)
     if is_sqlite:
         path = Path(str(url.database))
         path.parent.mkdir(parents=True, exist_ok=True)
