@@ -2,11 +2,13 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 PORT ?= 8000
+# Four even on two cores, as the tests spend much of their time waiting.
+PYTEST := $(BIN)/pytest --numprocesses 4 --dist worksteal --quiet $(if $(STORES),--stores=$(STORES))
 
-.PHONY: help demo test lint schema chaos bench storefront e2e lock
+.PHONY: help demo test test-slow lint schema chaos bench storefront e2e lock
 
 help: ## List these targets
-	@awk -F ':.*## ' '/^[a-z0-9]+:.*## /{printf "  make %-11s %s\n", $$1, $$2}' Makefile
+	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## /{printf "  make %-11s %s\n", $$1, $$2}' Makefile
 
 $(READY): pyproject.toml requirements.lock
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
@@ -18,7 +20,10 @@ demo: $(READY) ## Run the gateway on simulated providers
 	$(BIN)/esim-gateway demo --port $(PORT)
 
 test: $(READY) ## Run the tests; STORES=servers runs the gateway's on PostgreSQL and Redis
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal --quiet $(if $(STORES),--stores=$(STORES)) $(ARGS)
+	$(PYTEST) -m 'not slow' $(ARGS)
+
+test-slow: $(READY) ## Run the few tests that wait out leases or import large fleets
+	$(PYTEST) -m slow $(ARGS)
 
 lint: $(READY) ## Check format, lint, types and import layers
 	$(BIN)/ruff format --check .

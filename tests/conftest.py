@@ -1,4 +1,5 @@
 import asyncio
+import gc
 import os
 from contextlib import AsyncExitStack
 from functools import cache
@@ -54,6 +55,7 @@ def pytest_runtest_setup(item):
 @pytest.fixture(scope="session")
 def templates(tmp_path_factory):
     configure_logging("warning", "text")
+    gc.freeze()
     made = Templates(tmp_path_factory.mktemp("templates"))
     yield made
     asyncio.run(made.close())
@@ -78,7 +80,8 @@ class World:
         if self.sandbox is None:
             await self.prepare()
         given = {f"ESIM_{name.upper()}": value for name, value in settings.items()}
-        merged = DEFAULTS | self.sandbox.environment | self.stores | given
+        pool = {"ESIM_DATABASE_POOL_SIZE": 4}  # tests run side by side on one PostgreSQL
+        merged = DEFAULTS | pool | self.sandbox.environment | self.stores | given
         return {name: str(value) for name, value in merged.items() if value is not None}
 
     async def gateway(self, **settings):

@@ -5,7 +5,7 @@ import re
 import pytest
 from typer.main import get_command
 
-from app.cli import cli
+from app.cli import build_cli
 from app.settings import ProviderAccounts
 from app.wiring import ADAPTERS
 from tests.support.client import schema
@@ -62,7 +62,7 @@ def test_every_field_and_command_that_is_named_exists(table):
         *types["Query"],
         *types["Mutation"],
         *(f"{name}.{field}" for name, fields in types.items() for field in fields),
-        *(f"esim-gateway {name}" for name in get_command(cli).commands),
+        *(f"esim-gateway {name}" for name in get_command(build_cli()).commands),
     }
     named = {name for names in table.values() for name in names if not NAMED.fullmatch(name)}
     assert named - existing == set()

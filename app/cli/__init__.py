@@ -1,5 +1,6 @@
 """The `esim-gateway` command."""
 
+import gc
 import sys
 from importlib import import_module
 
@@ -41,6 +42,7 @@ def _about() -> None:
 
 
 def main() -> None:
+    gc.set_threshold(20_000)  # or the collector runs all through the imports, and frees nothing
     try:
         build_cli(*(name for name in sys.argv[1:2] if name in _COMMANDS))()
     except BadSetting as error:

@@ -22,7 +22,10 @@ def complain(line: str) -> None:
 def listen(host: str, port: int) -> socket.socket:
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
-        return socket.create_server((host, port), family=family, backlog=2048)
+        listener = socket.create_server((host, port), family=family, backlog=2048)
     except OSError as error:
         complain(f"Cannot listen on {host}:{port}: {error.strerror}. Choose another with --port.")
         raise typer.Exit(1) from None
+    # asyncio sets this only on sockets of its own making, and without it each answer waits 40 ms.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener

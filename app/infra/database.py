@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import asyncpg
 import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql, sqlite
-from sqlalchemy.exc import DBAPIError, InterfaceError, OperationalError
+from sqlalchemy.exc import DBAPIError, InterfaceError, OperationalError, StatementError
 from sqlalchemy.exc import TimeoutError as PoolTimeout
 from sqlalchemy.ext.asyncio import AsyncConnection
 from sqlalchemy.orm import configure_mappers
@@ -24,14 +24,21 @@ Result = sa.CursorResult[*tuple[Any, ...]]
 Condition = sa.ColumnElement[bool]
 
 
+_CANNOT_CONNECT = (OSError, PoolTimeout, asyncpg.PostgresError, asyncpg.InterfaceError)
+
+
 @contextmanager
 def _outages() -> Iterator[None]:
     try:
         yield
-    except (OSError, PoolTimeout, asyncpg.PostgresError, asyncpg.InterfaceError) as error:
+    except _CANNOT_CONNECT as error:
         raise DatabaseDown(type(error).__name__) from error
     except DBAPIError as error:
         if error.connection_invalidated or isinstance(error, InterfaceError | OperationalError):
+            raise DatabaseDown(type(error.orig).__name__) from error
+        raise
+    except StatementError as error:  # how a failure to reconnect comes wrapped
+        if isinstance(error.orig, _CANNOT_CONNECT):
             raise DatabaseDown(type(error.orig).__name__) from error
         raise
 

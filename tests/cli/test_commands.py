@@ -2,6 +2,8 @@ import asyncio
 import re
 import signal
 
+import pytest
+
 from app.graphql.schema import print_schema
 from tests.support.client import PROVIDERS
 from tests.support.gateway import (
@@ -35,6 +37,7 @@ async def test_sandbox_then_serve_as_the_manual_says(http, tmp_path):
     assert (tmp_path / "data/gateway.db").stat().st_mode & 0o077 == 0
 
 
+@pytest.mark.slow
 async def test_refusals_are_one_line(tmp_path):
     (tmp_path / "real.env").write_text("ESIM_PROVIDERS__NXTL__API_KEY=a-real-key\n")
     nowhere = f"postgresql://me:hunter2@127.0.0.1:{free_port()}/esim"

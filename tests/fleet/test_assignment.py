@@ -29,6 +29,7 @@ async def test_assign_esim_hands_over_the_esim_and_its_orders(gateway, operator,
 
 
 @pytest.mark.both_stores
+@pytest.mark.slow
 async def test_the_command_applies_a_whole_file_or_none_of_it(world, gateway, sandbox, operator):
     await sync(gateway, "esimfly", "nxtl")
     a, b, c = await seeded(sandbox, "esimfly")

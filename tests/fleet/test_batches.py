@@ -97,6 +97,7 @@ async def test_one_key_buys_once_and_each_row_has_its_own_outcome(sandbox, opera
     assert await subscriber.wallet() == (100 - 6 * price, 0)
 
 
+@pytest.mark.slow
 async def test_a_batch_goes_on_after_a_restart_and_buys_nothing_twice(world, gateway, sandbox):
     subscriber = await gateway.operator.subscriber(credit=1000)
     package = await gateway.operator.package("nxtl")

@@ -145,6 +145,7 @@ async def test_a_dashboard_top_up_is_no_second_purchase_and_a_renewal_no_order(
 
 
 @pytest.mark.timeout(300)
+@pytest.mark.slow
 async def test_ten_thousand_twice_with_a_kill_in_the_middle(world):
     await world.prepare(existing_esims=0)
     fleets = {"nxtl": 9_400, "esimfly": 300, "esimdatastore": 280, "esimtech": 20}

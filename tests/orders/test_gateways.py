@@ -27,6 +27,7 @@ async def writes(sandbox):
 
 @pytest.mark.servers
 @pytest.mark.timeout(240)
+@pytest.mark.slow
 async def test_one_gateway_finishes_the_work_of_a_killed_one_and_a_frozen_one(world):
     await world.prepare(empty=True)
     sandbox = world.sandbox
@@ -69,6 +70,7 @@ async def test_one_gateway_finishes_the_work_of_a_killed_one_and_a_frozen_one(wo
         assert "Traceback" not in gateway.log.read_text()
 
 
+@pytest.mark.slow
 async def test_sigterm_finishes_a_write_and_the_next_start_settles_what_was_pending(world):
     first = await world.process()
     sandbox, subscriber = world.sandbox, await first.operator.subscriber()

@@ -12,6 +12,7 @@ from pathlib import Path
 import httpx
 import uvicorn
 
+from app.cli.running import listen
 from app.server import build_app, uvicorn_options
 from app.settings import settings_from
 from app.wiring import wire
@@ -57,7 +58,7 @@ async def gateway_in_loop(http, environment):
     options = uvicorn_options(settings) | {"timeout_graceful_shutdown": 0.2}
     server = _Server(uvicorn.Config(build_app(settings, services), **options))
     server.stopping = asyncio.Event()
-    with socket.create_server(("127.0.0.1", 0), backlog=2048) as listener:
+    with listen("127.0.0.1", 0) as listener:
         gateway = Gateway(http, f"http://127.0.0.1:{listener.getsockname()[1]}", environment)
         gateway.services = services
         serving = asyncio.create_task(server.serve([listener]))
@@ -83,6 +84,7 @@ def free_port():
 async def start_command(*arguments, environment, cwd, **streams):
     """`esim-gateway ...` with these settings and no others, leading its own process group."""
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("ESIM_")}
+    inherited.pop("PYTHONDONTWRITEBYTECODE", None)  # or each process compiles the whole app again
     return await asyncio.create_subprocess_exec(
         *(sys.executable, "-m", "app", *map(str, arguments)),
         env=inherited | {"PYTHONPATH": str(ROOT)} | environment,

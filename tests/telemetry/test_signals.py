@@ -57,6 +57,7 @@ async def test_metrics_need_an_api_key_unless_made_public(world, gateway, operat
 
 
 @pytest.mark.servers
+@pytest.mark.slow
 async def test_metrics_add_up_over_two_workers_and_no_span_leaves_unasked(world):
     await world.prepare(limits=True)
     collector = Collector()
