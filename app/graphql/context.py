@@ -10,12 +10,12 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 import strawberry
 from graphql import DocumentNode
 from sqlalchemy import BindParameter, bindparam
-from sqlmodel.sql.expression import SelectOfScalar
 from strawberry.dataloader import DataLoader
 
 from app.access.audit import Verdict
 from app.access.caller import Caller, rows_of
 from app.infra.columns import Record
+from app.infra.prepared import Prepared
 from app.services import Services
 
 K = TypeVar("K", bound=Hashable)
@@ -71,18 +71,17 @@ async def _visible_rows(
     owner, one = context.caller.owner, len(values) == 1
     statement = _lookup(table, column, scoped=owner is not None, one=one)
     given = {"owner": owner, "wanted": values[0] if one else values}
-    rows = await context.db.records(table, statement, given)
+    rows = await context.db.fetch(statement, given)
     found = {getattr(row, column): row for row in sorted(rows, key=attrgetter("id"))}
     return [found.get(value) for value in values]
 
 
 @cache
-def _lookup(table: type[R], column: str, *, scoped: bool, one: bool) -> SelectOfScalar[R]:
-    """Built once: making a statement costs more than running it."""
+def _lookup(table: type[R], column: str, *, scoped: bool, one: bool) -> Prepared[R]:
     key = table.table().c[column]
     wanted: BindParameter[str] = bindparam("wanted", expanding=not one)
     rows = rows_of(table, bindparam("owner") if scoped else None)
-    return rows.where(key == wanted if one else key.in_(wanted))
+    return Prepared(table, rows.where(key == wanted if one else key.in_(wanted)))
 
 
 async def each_alone(reads: Iterable[Awaitable[V]]) -> list[V | Exception]:

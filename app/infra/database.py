@@ -2,7 +2,13 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterator, Mapping, Sequence
-from contextlib import AbstractAsyncContextManager, asynccontextmanager, contextmanager, nullcontext
+from contextlib import (
+    AbstractAsyncContextManager,
+    asynccontextmanager,
+    contextmanager,
+    nullcontext,
+    suppress,
+)
 from typing import Any, TypeVar
 
 import asyncpg
@@ -17,6 +23,7 @@ from sqlmodel.sql.expression import SelectOfScalar
 from app.core.faults import DatabaseDown
 from app.infra.columns import Record
 from app.infra.engines import create_engines
+from app.infra.prepared import Prepared
 
 R = TypeVar("R", bound=Record)
 Params = Mapping[str, Any] | None
@@ -170,6 +177,18 @@ class Database(Queries):
                 if not error.connection_invalidated:
                     raise
                 return await self._read(statement, params)
+
+    async def fetch(self, prepared: Prepared[R], params: Mapping[str, Any]) -> list[R]:
+        if not self.is_sqlite:
+            with _outages():
+                pooled = await self._reader.raw_connection()
+            try:
+                # After a failure the usual way tries again, and knows what to make of errors.
+                with suppress(*_CANNOT_CONNECT, asyncpg.InternalClientError):
+                    return await prepared.fetch(pooled.driver_connection, params)
+            finally:
+                pooled.close()
+        return await self.records(prepared.table, prepared.statement, params)
 
     @asynccontextmanager
     async def transaction(self) -> AsyncIterator[Transaction]:

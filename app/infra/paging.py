@@ -15,7 +15,8 @@ from app.core.errors import InvalidInput
 from app.core.ids import IdKind
 from app.core.text import within
 from app.infra.columns import Record
-from app.infra.database import Condition, Queries
+from app.infra.database import Condition, Database, Queries
+from app.infra.prepared import Prepared
 
 DEFAULT_PAGE = 20
 MAX_PAGE = 100
@@ -98,14 +99,14 @@ class Listing(Generic[R]):
         return [self.table.table().c[name] == value for name, value in self.equals]
 
     async def pages(
-        self, db: Queries, parent: str, parent_ids: Sequence[str], window: Window
+        self, db: Database, parent: str, parent_ids: Sequence[str], window: Window
     ) -> dict[str, Slice[R]]:
         """The same page for each of several parents, in one statement."""
         one = len(parent_ids) == 1
         statement = _pages_statement(self, parent, one=one, continued=window.after is not None)
         given = {"parents": parent_ids[0] if one else parent_ids, "after": window.after}
         groups = defaultdict(list)
-        for record in await db.records(self.table, statement, given | {"rows": window.size + 1}):
+        for record in await db.fetch(statement, given | {"rows": window.size + 1}):
             groups[getattr(record, parent)].append(record)
         return {each: Slice.of(groups[each], window.size) for each in parent_ids}
 
@@ -118,20 +119,19 @@ class Listing(Generic[R]):
 
 @lru_cache(maxsize=256)
 def _pages_statement(
-    listing: Listing[Any], parent: str, *, one: bool, continued: bool
-) -> sa.Executable:
-    """Kept, because making a statement costs more than running it."""
+    listing: Listing[R], parent: str, *, one: bool, continued: bool
+) -> Prepared[R]:
     table: sa.Table = listing.table.table()
     newest_first, rows = table.c.id.desc(), sa.bindparam("rows", type_=sa.Integer)
     where = listing.conditions + ([table.c.id < sa.bindparam("after")] if continued else [])
     if one:
         statement = table.select().where(table.c[parent] == sa.bindparam("parents"), *where)
-        return statement.order_by(newest_first).limit(rows)
+        return Prepared(listing.table, statement.order_by(newest_first).limit(rows))
     of_parents = table.c[parent].in_(sa.bindparam("parents", expanding=True))
     place = sa.func.row_number().over(partition_by=table.c[parent], order_by=newest_first)
     ranks = sa.select(table.c.id, place.label("place")).where(of_parents, *where).subquery()
     statement = table.select().join(ranks, ranks.c.id == table.c.id)
-    return statement.where(ranks.c.place <= rows).order_by(newest_first)
+    return Prepared(listing.table, statement.where(ranks.c.place <= rows).order_by(newest_first))
 
 
 async def every_row(db: Queries, statement: SelectOfScalar[R]) -> AsyncIterator[R]:
