@@ -56,6 +56,7 @@ class Step:
     definition: GraphQLField
     shape: Shape
     read: Callable[[Any], Any] | None  # for a field that needs no resolver
+    call: Callable[[Any, Any], Any] | None  # for a resolver that needs only its root and info
     below: dict[GraphQLObjectType, list["Step"]] = field(default_factory=dict)
 
 
@@ -139,7 +140,21 @@ class Plan:
             read = lambda _: type.name  # noqa: E731
         elif declared and declared.is_basic_field:
             read = declared.metadata.get("read") or attrgetter(declared.python_name)
-        return Step(key, nodes, type, definition, Shape.of(definition.type), read)
+        plain = declared and declared.base_resolver and not declared.extensions
+        call = _direct(declared.base_resolver) if plain and not nodes[0].arguments else None
+        return Step(key, nodes, type, definition, Shape.of(definition.type), read, call)
+
+
+def _direct(resolver: Any) -> Callable[[Any, Any], Any]:
+    """With no arguments to convert and no guard, Strawberry's wrapping has nothing to do."""
+    function = resolver.wrapped_func
+    match bool(resolver.root_parameter), bool(resolver.info_parameter):
+        case True, True:
+            return lambda root, info: function(root=root, info=info)
+        case True, False:
+            return lambda root, _: function(root=root)
+        case _:
+            return lambda _, info: function(info=info)
 
 
 def fragments_of(document: DocumentNode) -> dict[str, FragmentDefinitionNode]:

@@ -8,7 +8,7 @@ import asyncio
 from collections.abc import Mapping
 from functools import partial
 from types import CoroutineType
-from typing import Any
+from typing import Any, NamedTuple
 
 from graphql import (
     ExecutionResult,
@@ -28,6 +28,13 @@ from app.graphql.execution.plan import Plan, Shape, Step
 
 _LATER = (asyncio.Future, CoroutineType)
 _MAX_VARIABLE_ERRORS = 10
+
+
+class _Info(NamedTuple):
+    """The part of Strawberry's Info that our resolvers use."""
+
+    context: Any
+    field_name: str
 
 
 class _Place:
@@ -100,11 +107,13 @@ class _Run:
         for step in steps:
             shape, key, place = step.shape, step.key, None
             try:
-                if step.read is None:
+                if step.read:
+                    value = step.read(source)
+                elif step.call:
+                    value = step.call(source, _Info(self._context, step.nodes[0].name.value))
+                else:
                     place = _Place(inside, result, key, shape.required)
                     value = self._resolve(step, source, place)
-                else:
-                    value = step.read(source)
                 # Most fields end here: a scalar that is already at hand.
                 if shape.serialize and value is not None and not isinstance(value, _LATER):
                     result[key] = shape.serialize(value)
