@@ -147,7 +147,7 @@ class Transaction(Queries):
     async def update(self, table: type[R], /, *where: Condition, **values: Any) -> list[R]:
         """Change the rows that match, and return them as they now are."""
         statement = table.table().update().where(*where).values(values)
-        return await self.records(table, statement.returning(*table.table().c))
+        return await self.records(table, statement.returning(table.table()))
 
     async def change(self, record: R, /, *where: Condition, **values: Any) -> R | None:
         """Compare and set: change this row if the conditions hold, and return it as it now is."""

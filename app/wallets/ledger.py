@@ -66,7 +66,7 @@ class Ledger:
 
     async def release(self, tx: Transaction, order_id: str) -> None:
         """Give up the order's hold, if it has one."""
-        removal = Hold.table().delete().filter_by(order_id=order_id).returning(*Hold.table().c)
+        removal = Hold.table().delete().filter_by(order_id=order_id).returning(Hold.table())
         for hold in await tx.records(Hold, removal):
             await self._move(tx, hold.subscriber_id, held=-hold.amount_minor)
 

@@ -136,12 +136,15 @@ class Plan:
         assert definition is not None
         declared = definition.extensions.get("strawberry-definition")
         read: Callable[[Any], Any] | None = None
+        call = None
         if name == "__typename":
             read = lambda _: type.name  # noqa: E731
         elif declared and declared.is_basic_field:
             read = declared.metadata.get("read") or attrgetter(declared.python_name)
-        plain = declared and declared.base_resolver and not declared.extensions
-        call = _direct(declared.base_resolver) if plain and not nodes[0].arguments else None
+        elif (
+            declared and declared.base_resolver and not (declared.extensions or nodes[0].arguments)
+        ):
+            call = _direct(declared.base_resolver)
         return Step(key, nodes, type, definition, Shape.of(definition.type), read, call)
 
 
