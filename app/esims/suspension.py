@@ -7,6 +7,7 @@ import time
 from typing import cast
 
 import structlog
+from cachetools import TTLCache
 
 from app.access.caller import Caller
 from app.core import clock
@@ -27,6 +28,9 @@ _SWITCH = "esim.switch"
 _WAIT_SECONDS = 5.0
 _TURN_SECONDS = 0.25
 _TRIES_IN_DOUBT = 3
+# Each switch is a call from the budget that orders need. Suspending is never refused.
+MAX_RESUMES = 20
+_RESUMES_FORGOTTEN_SECONDS = 3600
 
 
 def own_cause(caller: Caller) -> SuspensionCause:
@@ -49,6 +53,7 @@ class Suspensions:
         self._inventory = inventory
         self._jobs = jobs
         self._hub = hub
+        self._resumes: TTLCache[str, int] = TTLCache(10_000, _RESUMES_FORGOTTEN_SECONDS)
         jobs.handle(_SWITCH, self._switch)
 
     async def suspend(self, caller: Caller, esim_id: str, *, urgent: bool = True) -> Esim:
@@ -63,6 +68,8 @@ class Suspensions:
             if SuspensionCause.OPERATOR in remaining:
                 message = "This eSIM was suspended by the operator, who alone can resume it."
                 raise Refusal(ErrorCode.INVALID_STATE, message, "esimId")
+            if not caller.is_operator and remaining != esim.causes:
+                self._count_resume(esim)
             return await self.want(tx, esim, remaining, urgent=urgent)
 
     async def want(self, tx: Transaction, esim: Esim, causes: Causes, urgent: bool = True) -> Esim:
@@ -98,6 +105,12 @@ class Suspensions:
             message = "This eSIM stays suspended until the wallet is credited."
             return Refusal(ErrorCode.INSUFFICIENT_FUNDS, message)
         return None
+
+    def _count_resume(self, esim: Esim) -> None:
+        if (count := self._resumes.get(esim.id, 0)) >= MAX_RESUMES:
+            message = "This eSIM has been suspended and resumed too often. Try again later."
+            raise Refusal(ErrorCode.RATE_LIMITED, message, retry_after=_RESUMES_FORGOTTEN_SECONDS)
+        self._resumes[esim.id] = count + 1
 
     async def _switchable(self, tx: Transaction, caller: Caller, esim_id: str) -> Esim:
         esim = await lock_esim(tx, (await find_esim(tx, caller, esim_id)).id)

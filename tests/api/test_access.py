@@ -5,6 +5,7 @@ import pytest
 from graphql import get_named_type
 from sqlmodel import SQLModel
 
+from app.esims.suspension import MAX_RESUMES
 from tests.api.walking import every_read, household, input_for, leaves
 from tests.support.client import Client, codes, key, schema
 from tests.support.gateway import DEFAULTS
@@ -146,6 +147,20 @@ async def test_what_only_the_operator_may_do_to_a_subscribers_own(operator, subs
         "{ orders { nodes { refund { reason providerCredit { amount } attempts { key } } } } }"
     )
     assert codes(await subscriber.raw(private)) == ["FORBIDDEN"] * 3
+
+
+async def test_a_subscriber_cannot_spend_the_budget_by_switching(operator, subscriber, sandbox):
+    esim = (await subscriber.buy(await operator.package("nxtl")))["esim"]
+    for _ in range(MAX_RESUMES):
+        await subscriber.suspend(esim)
+        assert codes(await subscriber.resume(esim)) == []
+    assert codes(await subscriber.suspend(esim)) == []
+    calls = await sandbox.calls("nxtl")
+
+    assert codes(await subscriber.resume(esim)) == ["RATE_LIMITED"]
+    assert codes(await subscriber.suspend(esim)) == []
+    assert await sandbox.calls("nxtl") == calls
+    assert (await operator.resume(esim))["esim"]["status"] == "READY"
 
 
 async def test_a_bad_credential_is_refused_and_never_taken_as_anonymous(
