@@ -17,6 +17,7 @@ from app.core.countries import fold
 from app.core.errors import ErrorCode, NotFound, Refusal
 from app.core.faults import DatabaseDown
 from app.infra.database import Database, Transaction
+from app.infra.paging import every_row
 from app.infra.state import read_state, write_state
 from app.providers.registry import Providers
 from app.providers.values import Offer
@@ -89,10 +90,7 @@ class Catalog:
             version = await read_state(self._db, _VERSION)
             if version == self.edition.version:
                 return
-            connected = col(CatalogOffer.provider).in_(self._providers.slugs)
-            offers = await self._db.all(
-                select(CatalogOffer).filter_by(listed=True).where(connected)
-            )
+            offers = await self._listed_offers()
             rules = await self._db.all(select(MarkupRule))
             hidden = set(await self._db.scalars(select(HiddenPackage.package_id)))
             percents = {(rule.scope, rule.target): rule.percent for rule in rules}
@@ -109,15 +107,31 @@ class Catalog:
             except Exception:
                 log.exception("catalog.reload_failed")
 
+    async def _listed_offers(self) -> list[tuple[str, str, Offer]]:
+        """Id, provider and offer. An unchanged offer is shared with the edition in use, or a reload
+        would need the memory of two catalogues."""
+        connected = col(CatalogOffer.provider).in_(self._providers.slugs)
+        listed, offers = select(CatalogOffer).filter_by(listed=True).where(connected), []
+        async for row in every_row(self._db, listed):
+            offer, known = self.with_coverage(row.offer), self.shelf.by_id.get(row.id)
+            offers.append(
+                (row.id, row.provider, known.offer if known and known.offer == offer else offer)
+            )
+        return offers
+
     def _build(
-        self, version: str | None, pricing: Pricing, rows: Sequence[CatalogOffer], hidden: set[str]
+        self,
+        version: str | None,
+        pricing: Pricing,
+        offers: Sequence[tuple[str, str, Offer]],
+        hidden: set[str],
     ) -> Edition:
         packages, unpriced = [], Counter[tuple[str, str]]()
-        for row in rows:
-            if package := pricing.package(row.id, row.provider, self.with_coverage(row.offer)):
+        for offer_id, provider, offer in offers:
+            if package := pricing.package(offer_id, provider, offer):
                 packages.append(package)
             else:
-                unpriced[row.provider, str(pricing.why_unpriced(row.offer))] += 1
+                unpriced[provider, str(pricing.why_unpriced(offer))] += 1
         return Edition(
             version,
             pricing,

@@ -16,6 +16,7 @@ log = structlog.get_logger()
 
 _SYNC = "catalog.sync"
 _LEAST_GAP_SECONDS = 900.0
+_ROWS_AT_ONCE = 500
 _RETRY_SECONDS = 30.0
 _PATIENCE_SECONDS = 120.0
 
@@ -43,7 +44,8 @@ class CatalogSyncer:
             await tx.put(CatalogSync(provider=slug, synced_at=clock.now()))
             withdraw = CatalogOffer.table().update().where(col(CatalogOffer.provider) == slug)
             await tx.execute(withdraw.values(listed=False))
-            await tx.put(*rows)
+            for start in range(0, len(rows), _ROWS_AT_ONCE):
+                await tx.put(*rows[start : start + _ROWS_AT_ONCE])
             await mark_changed(tx)
         await self._catalog.refresh()
         log.info("catalog.synced", provider=slug, offers=len(rows))
