@@ -5,6 +5,9 @@ PORT ?= 8000
 # Four even on two cores, as the tests spend much of their time waiting.
 PYTEST := $(BIN)/pytest --numprocesses 4 --dist worksteal --quiet $(if $(STORES),--stores=$(STORES))
 
+# The tests start many processes, and each would otherwise compile everything again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: help demo test test-slow lint schema chaos bench storefront e2e lock
 
 help: ## List these targets

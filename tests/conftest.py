@@ -39,6 +39,8 @@ def pytest_generate_tests(metafunc):
 def pytest_collection_modifyitems(config, items):
     if config.getoption("--stores") == "servers":
         items[:] = [item for item in items if "stores" in item.fixturenames]
+    # The quick ones last, so that no worker is left alone with a long test at the end.
+    items.sort(key=lambda item: "stores" not in item.fixturenames)
 
 
 @cache

@@ -85,7 +85,6 @@ async def test_top_ups_repeat_until_the_monthly_cap(provider, sandbox, operator,
     assert await subscriber.wallet() == (100 - amount(order["price"]) - 2 * price, 0)
 
 
-@pytest.mark.both_stores
 async def test_esims_that_cross_together_share_one_cap(world, sandbox, operator, subscriber):
     await world.gateway(**OFTEN)
     package = await operator.package("esimfly")

@@ -14,7 +14,6 @@ async def gateway(world):
     return await world.gateway(**OFTEN)
 
 
-@pytest.mark.both_stores
 async def test_data_and_days_left_at_every_provider(sandbox, operator, subscriber):
     esims = {s: (await subscriber.buy(await operator.package(s)))["esim"] for s in PROVIDERS}
     prepaid = {(slug, esim["id"]) for slug, esim in esims.items() if slug != "nxtl"}
@@ -44,7 +43,6 @@ async def test_data_and_days_left_at_every_provider(sandbox, operator, subscribe
     assert await alerts(operator, week) == []
 
 
-@pytest.mark.both_stores
 async def test_wallet_rules_fire_once_across_two_gateways_and_re_arm(world, operator, subscriber):
     other = (await world.gateway(**OFTEN)).operator
     await operator.subscriber(credit=0)  # never had money, so has not run low

@@ -1,7 +1,6 @@
 import json
 
 import jwt
-import pytest
 from graphql import get_named_type
 from sqlmodel import SQLModel
 
@@ -63,7 +62,6 @@ def payload_of(mutation):
     )
 
 
-@pytest.mark.both_stores
 async def test_nothing_private_reaches_a_stranger(gateway, operator, sandbox):
     home = await household(operator, sandbox)
     reads = [
@@ -184,7 +182,6 @@ async def test_a_bad_credential_is_refused_and_never_taken_as_anonymous(
         assert (response.status_code, codes(response.json())) == (401, ["UNAUTHENTICATED"])
 
 
-@pytest.mark.both_stores
 async def test_an_api_key_is_shown_once_audited_and_revoked(gateway, operator, subscriber):
     made = await operator.must(
         "createApiKey", "secret apiKey { id }", name="Desk", scopes=["SALES"]

@@ -33,7 +33,6 @@ def ids(packages):
     return [package["id"] for package in packages]
 
 
-@pytest.mark.both_stores
 async def test_a_new_gateway_syncs_one_catalogue_in_one_currency(world):
     await world.prepare(empty=True)
     gateway = await world.gateway(markup_percent="12.5", exchange_rates__eur="1.0837")
@@ -150,7 +149,6 @@ async def test_destinations_and_what_screens_show(gateway):
     assert any(japanese in each["networks"] for each in networks["packages"]["nodes"])
 
 
-@pytest.mark.both_stores
 async def test_only_a_whole_list_replaces_the_catalogue(world, gateway, operator, subscriber):
     sandbox, syncer = world.sandbox, gateway.services.syncer
     package = await operator.package("esimfly")

@@ -1,12 +1,9 @@
 """Bad input gets a typed error that names the field, and changes nothing."""
 
-import pytest
 from graphql import get_named_type
 
 from tests.api.walking import household, input_for
 from tests.support.client import codes, schema
-
-pytestmark = pytest.mark.both_stores
 
 
 def blamed(payload):

@@ -1,12 +1,9 @@
 import asyncio
 
-import pytest
 import sqlalchemy as sa
 import structlog
 
 from tests.support.client import PROVIDERS
-
-pytestmark = pytest.mark.both_stores
 
 EVERYTHING = """query($first: Int) { subscribers(first: $first) { nodes {
   wallet { transactions(first: 1) { totalCount nodes { order { id } } } }

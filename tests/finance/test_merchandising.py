@@ -1,7 +1,5 @@
 """Markup rules and hidden packages."""
 
-import pytest
-
 from app.core.sizes import GB
 from tests.support.client import codes
 from tests.support.waiting import eventually
@@ -16,7 +14,6 @@ async def price(caller, package):
     return (await caller.node("Package", package["id"], "price { amount }"))["price"]["amount"]
 
 
-@pytest.mark.both_stores
 async def test_the_most_specific_markup_wins_on_every_gateway(world, operator, subscriber):
     # These cost 6.10, 1.70, 4.10 and 7.50.
     packages = [

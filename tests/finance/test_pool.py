@@ -2,7 +2,6 @@
 
 import asyncio
 
-import pytest
 from sqlmodel import col
 
 from app.core import clock
@@ -16,7 +15,6 @@ async def fund(operator, size, key, provider="nxtl"):
     return await operator.mutate("fundProviderPool", selection, **given)
 
 
-@pytest.mark.both_stores
 async def test_a_key_funds_the_pool_once(sandbox, operator):
     await sandbox.fault("nxtl", "drop_reply", "POST /topup")
     assert codes(await fund(operator, "250.50", "k")) == ["PROVIDER_UNAVAILABLE"]

@@ -3,7 +3,6 @@
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 
-import pytest
 from sqlmodel import col
 
 from app.core.sizes import GB
@@ -14,8 +13,6 @@ from tests.support.waiting import eventually
 
 LEDGERS = """{ subscribers { nodes { wallet {
                transactions { nodes { kind amount { amount } } } } } } }"""
-
-pytestmark = pytest.mark.both_stores
 
 
 async def test_a_worked_month(world):

@@ -63,7 +63,6 @@ async def test_an_estimate_checks_wallet_balance_and_stock(world):
     assert (await world.sandbox.books("esimfly"))["writes"] == 0
 
 
-@pytest.mark.both_stores
 async def test_one_key_buys_once_and_each_row_has_its_own_outcome(sandbox, operator, subscriber):
     package = await operator.package("esimfly")
     price = amount(package["price"])

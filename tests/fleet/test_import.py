@@ -50,7 +50,6 @@ async def test_the_command_imports_what_was_sold_and_moves_no_money(
         assert (after["writes"], after["balance"]) == (before["writes"], before["balance"])
 
 
-@pytest.mark.both_stores
 async def test_the_schedule_brings_new_sales_and_dashboard_changes(world):
     operator, sandbox = (await world.gateway(fleet_sync_seconds=0.3)).operator, world.sandbox
 

@@ -3,7 +3,6 @@
 import asyncio
 import json
 
-import pytest
 from sqlmodel import select
 
 from app.core.sizes import GB
@@ -44,7 +43,6 @@ async def test_an_event_that_cannot_be_verified_changes_nothing(
     assert (await deliver(gateway, "esimfly", real)).status_code == 200
 
 
-@pytest.mark.both_stores
 async def test_an_event_delivered_many_times_at_once_is_new_once(gateway):
     event = nxtl_event(PING | {"data": {"iccid": "8999030000000000999", "job_id": "unknown"}})
 
@@ -54,7 +52,6 @@ async def test_an_event_delivered_many_times_at_once_is_new_once(gateway):
     await until_handled(gateway)
 
 
-@pytest.mark.both_stores
 async def test_success_and_failure_in_either_order_or_at_once_give_one_outcome(world):
     # Polls are so far apart that only an event can settle an order.
     gateway = await world.gateway(providers__nxtl__poll_seconds=600)

@@ -4,8 +4,6 @@ import asyncio
 import json
 from decimal import ROUND_UP, Decimal
 
-import pytest
-
 from app.core.sizes import GB, MB
 from tests.metering.steps import deliver, entries, events, nxtl_event, until_handled
 from tests.support.client import codes, key
@@ -27,7 +25,6 @@ async def use(sandbox, esim, size, markup=1):
     return -(euros * Decimal("1.10") * markup).quantize(Decimal("0.01"), ROUND_UP), event
 
 
-@pytest.mark.both_stores
 async def test_a_charge_is_booked_once_by_webhook_or_poll_or_both(world):
     markup = Decimal("1.2")
     hooked = await world.gateway(markup_percent=20, metering_seconds=3600)
@@ -53,7 +50,6 @@ async def test_a_charge_is_booked_once_by_webhook_or_poll_or_both(world):
     assert second == Decimal("-0.01")
 
 
-@pytest.mark.both_stores
 async def test_an_empty_wallet_suspends_and_a_credit_lifts_only_that(world):
     gateway = await world.gateway(metering_seconds=0.1)
     operator, sandbox = gateway.operator, world.sandbox

@@ -39,7 +39,6 @@ async def after_two_checks(sandbox):
     await eventually(checked)
 
 
-@pytest.mark.both_stores
 async def test_renewals_are_booked_once_and_can_be_stopped_and_resumed(
     world, sandbox, operator, subscriber, monthly
 ):

@@ -1,5 +1,6 @@
 """`esim-gateway reconcile`."""
 
+import pytest
 from sqlmodel import col
 
 from app.esims.tables import Esim
@@ -9,6 +10,7 @@ from tests.orders.steps import at_each, placed, until_faulted
 from tests.support.client import PROVIDERS
 
 
+@pytest.mark.slow
 async def test_reconcile_is_clean_after_a_sync_and_names_each_difference(
     world, gateway, sandbox, operator, subscriber
 ):

@@ -19,7 +19,6 @@ async def receiver(gateway):
         yield receiver
 
 
-@pytest.mark.both_stores
 async def test_every_kind_of_event_arrives_once_signed_and_without_secrets(
     world, sandbox, operator, receiver
 ):

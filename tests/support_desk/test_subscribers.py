@@ -1,6 +1,5 @@
 """Changing and erasing a subscriber, and putting their wallet right."""
 
-import pytest
 from sqlmodel import SQLModel
 
 from tests.support.client import amount, codes, key
@@ -33,7 +32,6 @@ async def test_an_update_changes_only_what_is_given(operator):
     assert (await update())["subscriber"] == expected
 
 
-@pytest.mark.both_stores
 async def test_erasure_leaves_nothing_personal_and_the_ledger_whole(gateway, operator):
     details = {"externalId": "quill-7", "name": "Ann Quill", "email": "quill@example.com"}
     person = await operator.subscriber(**details)

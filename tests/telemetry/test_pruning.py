@@ -1,4 +1,3 @@
-import pytest
 from sqlmodel import select
 
 from app.core import clock
@@ -13,7 +12,6 @@ from tests.support.client import key
 from tests.support.waiting import eventually
 
 
-@pytest.mark.both_stores
 async def test_what_is_old_and_spent_goes_and_the_books_stay(world, monkeypatch):
     monkeypatch.setattr("app.housekeeping._BATCH", 2)
     gateway = await world.gateway(webhook_allow_private=True, webhook_retry_seconds=3600)

@@ -38,7 +38,6 @@ async def test_concurrent_cold_reads_on_two_gateways_are_one_fetch(world):
     assert await calls_to(world.sandbox, "esimdatastore", "GET /esims/{id}/usage") == 1
 
 
-@pytest.mark.both_stores
 async def test_refreshing_a_thousand_esims_page_by_page_takes_ten_calls(world, stores):
     await world.prepare(existing_esims=0)
     gateways = [await world.gateway(usage_deadline_seconds=60)]

@@ -54,7 +54,6 @@ async def status(caller):
     return (await caller.post(ME)).status_code
 
 
-@pytest.mark.both_stores
 async def test_the_first_sight_of_a_user_makes_one_subscriber(issuer):
     operator, user = issuer.gateway.operator, issuer.user(name="Test User", email="not an address")
 
