@@ -25,7 +25,7 @@ demo: $(READY) ## Run the gateway on simulated providers
 test: $(READY) ## Run the tests; STORES=servers runs the gateway's on PostgreSQL and Redis
 	$(PYTEST) -m 'not slow' $(ARGS)
 
-test-slow: $(READY) ## Run the few tests that wait out leases or import large fleets
+test-slow: $(READY) ## Run the tests that wait out leases or start whole processes
 	$(PYTEST) -m slow $(ARGS)
 
 lint: $(READY) ## Check format, lint, types and import layers

@@ -17,6 +17,7 @@ from tests.support.gateway import (
 from tests.support.waiting import eventually
 
 
+@pytest.mark.slow
 async def test_sandbox_then_serve_as_the_manual_says(http, tmp_path):
     env_file = tmp_path / ".env"
     sandbox = await start_command(
@@ -62,6 +63,7 @@ async def test_schema_needs_no_settings_and_writes_no_file(tmp_path):
     assert (result.out, list(tmp_path.iterdir())) == (print_schema(), [])
 
 
+@pytest.mark.slow
 async def test_check_tells_what_fails_and_what_is_not_for_sale(world):
     await world.prepare()
     healthy, broken = await asyncio.gather(

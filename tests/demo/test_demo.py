@@ -3,6 +3,8 @@
 import signal
 from decimal import Decimal
 
+import pytest
+
 from app.core.sizes import GB, MB
 from tests.demo.running import running_demo, tabs_in
 from tests.support.client import PROVIDERS, Client, codes
@@ -19,6 +21,7 @@ async def stops_cleanly(demo, number, folder):
     assert list(folder.iterdir()) == []
 
 
+@pytest.mark.slow
 async def test_every_tab_runs_as_it_is_in_any_order_and_more_than_once(http, tmp_path):
     async with running_demo(http, tmp_path) as demo:
         tabs = tabs_in((await demo.page()).text)
@@ -63,6 +66,7 @@ async def test_every_tab_runs_as_it_is_in_any_order_and_more_than_once(http, tmp
             await stops_cleanly(demo, signal.SIGINT, tmp_path)  # with a stream still open
 
 
+@pytest.mark.slow
 async def test_it_ignores_settings_but_the_assets_and_stands_in_for_a_login_and_a_phone(
     http, tmp_path
 ):

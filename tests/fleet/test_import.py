@@ -16,6 +16,7 @@ from tests.support.gateway import kill, start_command
 from tests.support.waiting import eventually
 
 
+@pytest.mark.slow
 async def test_the_command_imports_what_was_sold_and_moves_no_money(
     world, sandbox, operator, subscriber
 ):

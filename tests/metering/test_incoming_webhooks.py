@@ -3,6 +3,7 @@
 import asyncio
 import json
 
+import pytest
 from sqlmodel import select
 
 from app.core.sizes import GB
@@ -101,6 +102,7 @@ async def test_a_late_event_cannot_bring_back_an_old_state(gateway, sandbox, ope
     await until_esim(subscriber, esim, "status", {"status": "READY"})
 
 
+@pytest.mark.slow
 async def test_registered_webhooks_arrive_and_settle_an_order(world, gateway, sandbox):
     await sandbox.fault("nxtl", "server_error", "PUT /webhooks")
     await gateway.stop()

@@ -3,6 +3,7 @@
 import asyncio
 from decimal import Decimal
 
+import pytest
 from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
@@ -157,6 +158,7 @@ class Shop(RuleBasedStateMachine):
         return sum(sale["state"] in ("pending", "delivered") for sale in sales)
 
 
+@pytest.mark.slow
 async def test_the_books_follow_the_model(gateway, sandbox, operator):
     loop = asyncio.get_running_loop()
     packages = {slug: await operator.package(slug) for slug in PROVIDERS}

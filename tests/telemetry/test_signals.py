@@ -97,6 +97,7 @@ async def test_metrics_add_up_over_two_workers_and_no_span_leaves_unasked(world)
     assert collector.spans == []
 
 
+@pytest.mark.slow
 async def test_a_journey_with_faults_leaves_no_secret_in_logs_traces_or_errors(world):
     collector, errors = Collector(), []
     async with http_server(collector.handle) as url, receiving() as receiver:
