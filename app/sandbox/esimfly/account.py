@@ -2,11 +2,12 @@
 
 from datetime import datetime, timedelta
 from decimal import Decimal
+from functools import cached_property
 from random import Random
 
 from app.sandbox.books import Books, Sale
 from app.sandbox.esimfly.catalog import Catalog, Package
-from app.sandbox.esimfly.records import GB, MB, Esim, Order, now
+from app.sandbox.esimfly.records import GB, MB, Esim, Order, OrderList, now
 
 ICCID_PREFIX = "899902"
 _OPENING_BALANCE = Decimal("50000.00")
@@ -21,6 +22,15 @@ class Account:
         self._random = random
         self._batch = random.randrange(10_000)
 
+    # The lists are kept until an order changes, so that paging through a large account is quick.
+    @cached_property
+    def newest_esims(self) -> list[Esim]:
+        return [each for each in reversed(self.esims.values()) if each.order.status != "failed"]
+
+    @cached_property
+    def oldest_orders(self) -> OrderList:
+        return OrderList.of(self.orders.values(), "created_at", descending=False)
+
     def buy(self, package: Package, quantity: int, key: str | None) -> Order:
         """Charge for an order that is still to be delivered."""
         order = self._open("order", package, package.cost * quantity, now())
@@ -30,13 +40,13 @@ class Account:
         return order
 
     def deliver(self, order: Order) -> None:
-        order.status = "completed"
+        self._mark(order, "completed")
         for esim in order.esims:
             esim.pending = False
             esim.sale.state, esim.sale.iccid = "delivered", esim.iccid
 
     def fail(self, order: Order) -> None:
-        order.status = "failed"
+        self._mark(order, "failed")
         self.books.balance += order.amount
         for esim in order.esims:
             esim.ended = "DELETED"
@@ -44,7 +54,8 @@ class Account:
 
     def top_up(self, esim: Esim, package: Package, key: str | None, seeded: bool = False) -> Order:
         order = self._open("topup", package, package.cost, now())
-        order.status, order.top_up, order.esims = "completed", True, [esim]
+        order.top_up, order.esims = True, [esim]
+        self._mark(order, "completed")
         esim.recharge(package)
         if not seeded:
             self.books.balance -= order.amount
@@ -65,7 +76,7 @@ class Account:
     def cancel(self, esim: Esim) -> None:
         esim.ended = "CANCELLED"
         if all(each.ended for each in esim.order.esims):
-            esim.order.status = "cancelled"
+            self._mark(esim.order, "cancelled")
 
     def refund(self, esim: Esim) -> None:
         esim.sale.state, esim.sale.returned = "refunded", esim.sale.charged
@@ -96,7 +107,16 @@ class Account:
             status="pending",
         )
         self.orders[order.reference] = order
+        self._forget_lists()
         return order
+
+    def _mark(self, order: Order, status: str) -> None:
+        order.status = status
+        self._forget_lists()
+
+    def _forget_lists(self) -> None:
+        for name in ("newest_esims", "oldest_orders"):
+            vars(self).pop(name, None)
 
     def _reserve(self, order: Order) -> Esim:
         number, package = len(self.esims) + 1, order.package

@@ -2,11 +2,11 @@
 
 from datetime import UTC, datetime
 from functools import partial
-from operator import attrgetter
 
 from app.sandbox.esimfly import views
 from app.sandbox.esimfly.account import Account
 from app.sandbox.esimfly.dialect import matches, page_of, refusal, success
+from app.sandbox.esimfly.records import OrderList
 from app.sandbox.simulator import Answer, Call, Halt
 
 
@@ -45,35 +45,35 @@ def order(account: Account, call: Call, *, top_up: bool) -> Answer:
 
 
 def orders(account: Account, call: Call) -> Answer:
+    paging = call.query.keys() <= {"page", "limit", "sort_order"}
+    plain = paging and call.query.get("sort_order") == "asc"
+    found = account.oldest_orders if plain else _chosen_orders(account, call)
+    summary = {"total_orders": found.completed, "total_revenue": found.revenue}
+    page = page_of(call, "orders", found.orders, views.listed_order, 20)
+    return success(data={**page, "summary": summary})
+
+
+def _chosen_orders(account: Account, call: Call) -> OrderList:
     status, search = call.query.get("status", "all"), call.query.get("search", "")
     since, until = _moment(call, "from_date"), _moment(call, "to_date")
-    found = [
+    found = (
         each
         for each in account.orders.values()
         if status in ("all", each.status)
         and (since or each.created_at) <= each.created_at <= (until or each.created_at)
         and matches(search, each.reference, each.package_name, each.package.code)
-    ]
-    field = call.query.get("sort_by")
-    found.sort(
-        key=attrgetter(field if field in ("amount", "status") else "created_at", "id"),
-        reverse=call.query.get("sort_order") != "asc",
     )
-    paid = [each.amount for each in found if each.status == "completed"]
-    summary = {"total_orders": len(paid), "total_revenue": sum(paid)}
-    page = page_of(call, "orders", found, views.listed_order, 20)
-    return success(data={**page, "summary": summary})
+    field = call.query.get("sort_by")
+    by = field if field in ("amount", "status") else "created_at"
+    return OrderList.of(found, by, descending=call.query.get("sort_order") != "asc")
 
 
 def esims(account: Account, call: Call) -> Answer:
-    status, search = call.query.get("status", "all").upper(), call.query.get("search", "")
-    found = [
-        each
-        for each in reversed(account.esims.values())
-        if each.order.status != "failed"
-        and (status == "ALL" or status == each.status)
-        and (not search or matches(search, each.iccid, each.package.name, each.package.code))
-    ]
+    found = account.newest_esims
+    if (status := call.query.get("status", "all").upper()) != "ALL":
+        found = [each for each in found if each.status == status]
+    if search := call.query.get("search"):
+        found = [e for e in found if matches(search, e.iccid, e.package.name, e.package.code)]
     show = partial(views.listed_esim, with_qr_image=call.query.get("include_base64") == "true")
     return success(data=page_of(call, "esims", found, show, 20))
 

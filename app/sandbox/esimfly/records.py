@@ -1,8 +1,11 @@
 """The eSIMs and orders that the account holds."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
+from operator import attrgetter
+from typing import Self
 
 from app.sandbox.books import Sale
 from app.sandbox.esimfly.catalog import Package
@@ -33,6 +36,19 @@ class Order:
     @property
     def package_name(self) -> str:
         return f"Top-up: {self.package.name}" if self.top_up else self.package.name
+
+
+@dataclass(frozen=True, slots=True)
+class OrderList:
+    orders: list[Order]
+    completed: int
+    revenue: Decimal | int
+
+    @classmethod
+    def of(cls, orders: Iterable[Order], by: str, *, descending: bool) -> Self:
+        ordered = sorted(orders, key=attrgetter(by, "id"), reverse=descending)
+        paid = [each.amount for each in ordered if each.status == "completed"]
+        return cls(ordered, len(paid), sum(paid))
 
 
 @dataclass(slots=True, kw_only=True)

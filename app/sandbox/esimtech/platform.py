@@ -1,5 +1,6 @@
 """The reseller's state, and the rules that the API and the control API share."""
 
+import bisect
 import itertools
 from collections.abc import Mapping
 from datetime import datetime, timedelta
@@ -42,6 +43,7 @@ class Platform:
         self.subscribers: dict[int, Subscriber] = {}
         self.by_iccid: dict[str, Subscriber] = {}
         self.packages: dict[int, Package] = {}
+        self._iccids: list[str] = []  # sorted, when it is as long as `by_iccid`
         self._random = random
         self._package_ids = itertools.count(9001)
         self._series_ids = itertools.count(301)
@@ -70,6 +72,13 @@ class Platform:
         )
         self.subscribers[number] = self.by_iccid[subscriber.iccid] = subscriber
         return subscriber
+
+    def subscribers_under(self, iccid_prefix: str) -> list[Subscriber]:
+        """Oldest first."""
+        if len(self._iccids) != len(self.by_iccid):
+            self._iccids = sorted(self.by_iccid)
+        start, end = (bisect.bisect_left(self._iccids, iccid_prefix + last) for last in ("", "~"))
+        return sorted(map(self.by_iccid.__getitem__, self._iccids[start:end]), key=lambda s: s.id)
 
     def subscriber(self, key: str, value: Any) -> Subscriber:
         if key == "subscriberId":

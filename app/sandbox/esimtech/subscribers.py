@@ -58,7 +58,7 @@ def get_one(request: Request) -> Any:
 def list_many(request: Request) -> Any:
     if not request.fields:
         raise invalid("a filter is needed")
-    found = list(request.platform.subscribers.values())
+    found = request.platform.subscribers_under(request["iccidPrefix"] or "")
     for name, shortest in _PREFIXES.items():
         if (prefix := request[f"{name}Prefix"]) is not None:
             if len(prefix) < shortest:
