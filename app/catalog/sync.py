@@ -6,6 +6,7 @@ from sqlmodel import col, select
 from app.catalog.catalog import Catalog, mark_changed, package_id
 from app.catalog.tables import CatalogOffer, CatalogSync
 from app.core import clock
+from app.core.chunks import chunks
 from app.infra.database import Database, Transaction
 from app.infra.jobs import Jobs, Lease
 from app.providers.calls import Lane, Terms, calling
@@ -44,8 +45,8 @@ class CatalogSyncer:
             await tx.put(CatalogSync(provider=slug, synced_at=clock.now()))
             withdraw = CatalogOffer.table().update().where(col(CatalogOffer.provider) == slug)
             await tx.execute(withdraw.values(listed=False))
-            for start in range(0, len(rows), _ROWS_AT_ONCE):
-                await tx.put(*rows[start : start + _ROWS_AT_ONCE])
+            for some in chunks(rows, _ROWS_AT_ONCE):
+                await tx.put(*some)
             await mark_changed(tx)
         await self._catalog.refresh()
         log.info("catalog.synced", provider=slug, offers=len(rows))

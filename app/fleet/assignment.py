@@ -8,6 +8,7 @@ from sqlmodel import col, select
 from app.access.audit import AuditLog
 from app.access.caller import SYSTEM
 from app.core import clock
+from app.core.chunks import chunks
 from app.core.errors import ErrorCode, Refusal
 from app.esims.inventory import Inventory, find_esim, lock_esim
 from app.esims.tables import Esim
@@ -52,8 +53,8 @@ class Assignments:
     async def plan(self, entries: Sequence[Entry]) -> Plan:
         """What applying the entries would do. Raises BadRoster with every row that cannot be."""
         plan, problems = Plan(), list[str]()
-        for start in range(0, len(entries), _CHUNK):
-            problems += await _plan_chunk(self._db, entries[start : start + _CHUNK], plan)
+        for some in chunks(entries, _CHUNK):
+            problems += await _plan_chunk(self._db, some, plan)
         if problems:
             raise BadRoster(problems)
         return plan

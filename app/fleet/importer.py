@@ -16,6 +16,7 @@ from app.catalog.catalog import Catalog, package_id
 from app.catalog.package import Package
 from app.catalog.sync import CatalogSyncer
 from app.core import clock
+from app.core.chunks import chunks
 from app.core.iccid import normalize_iccid
 from app.esims.inventory import Inventory, install_columns, new_esim
 from app.esims.tables import Esim
@@ -61,7 +62,7 @@ class Importer:
         self.jobs.handle(_IMPORT, self._on_schedule, self.providers.slugs if self.every else ())
 
     async def run(self, slug: str) -> AsyncIterator[Progress]:
-        """Yields after each page. Raises ProviderError, keeping its place."""
+        """Yields as it goes. Raises ProviderError, keeping its place."""
         provider, place = self.providers[slug], f"fleet.place.{slug}"
         lists: dict[str, tuple[Callable[..., Awaitable[Page[Any]]], Callable[..., Awaitable[int]]]]
         lists = {
@@ -78,12 +79,11 @@ class Importer:
             except Rejected:  # the place may be one that the provider no longer knows
                 await self._save(place, None)
                 raise
-            added = 0
-            for start in range(0, len(page.items), _CHUNK):
-                added += await take(slug, page.items[start : start + _CHUNK], asked_at)
+            yield Progress(what, 0, 0)  # so that an empty list is reported too
+            for some in chunks(page.items, _CHUNK):
+                yield Progress(what, len(some), await take(slug, some, asked_at))
             following = "orders:" if what == "eSIMs" else None
             await self._save(place, saved := f"{what}:{page.cursor}" if page.cursor else following)
-            yield Progress(what, len(page.items), added)
         await self._save(f"fleet.synced_at.{slug}", clock.now().isoformat())
 
     async def _save(self, name: str, value: str | None) -> None:
@@ -158,7 +158,7 @@ class Importer:
             bought = set(
                 await tx.scalars(purchases.where(of_these, col(Order.reference).is_not(None)))
             )
-            new = []
+            new, packages = [], []
             for reference, sale in listed.items():
                 esim = esims.get(normalize_iccid(sale.iccid or ""))
                 if reference in known or esim is None or _is_renewal(sale, esim):
@@ -169,10 +169,12 @@ class Importer:
                     if not esim.imported:  # ours, settled by hand without the provider's reference
                         continue
                     if esim.package is None and (package := self._package(slug, sale.offer_code)):
-                        await tx.change(esim, package=package, lacks=package.offer.lacks)
+                        lacks = package.offer.lacks
+                        packages.append({"id": esim.id, "package": package, "lacks": lacks})
                 elif in_flight.may_explain(kind, sale.offer_code, sale.created_at):
                     continue
                 new.append(self._order(replace(sale, kind=kind), esim))
+            await tx.update_each(Esim, packages)
             added = await tx.add_missing(new)
             await tx.add_missing(
                 [

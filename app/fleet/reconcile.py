@@ -7,6 +7,7 @@ from typing import TypeVar
 from sqlmodel import col, select
 
 from app.core import clock
+from app.core.chunks import chunks
 from app.core.iccid import normalize_iccid
 from app.esims.tables import Esim
 from app.fleet.importer import PATIENT
@@ -30,7 +31,7 @@ async def differences(db: Database, provider: Provider) -> AsyncIterator[str]:
     """One line for each. Raises ProviderError if a list cannot be read to its end."""
     started, slug = clock.now(), provider.slug
     handles: set[str] = set()
-    async for profiles in _chunks(provider.list_profiles):
+    async for profiles in _walk(provider.list_profiles):
         handles |= {profile.ref.handle for profile in profiles}
         for line in await _compare_profiles(db, slug, profiles, started):
             yield line
@@ -41,7 +42,7 @@ async def differences(db: Database, provider: Provider) -> AsyncIterator[str]:
 
     references: set[str] = set()
     strays: list[Sale] = []
-    async for sales in _chunks(provider.list_sales):
+    async for sales in _walk(provider.list_sales):
         references |= {sale.reference for sale in sales}
         for line in await _compare_sales(db, slug, sales, started, strays):
             yield line
@@ -59,13 +60,13 @@ async def differences(db: Database, provider: Provider) -> AsyncIterator[str]:
         yield f"{what} belongs to no order"
 
 
-async def _chunks(fetch: Callable[[str | None], Awaitable[Page[T]]]) -> AsyncIterator[Sequence[T]]:
+async def _walk(fetch: Callable[[str | None], Awaitable[Page[T]]]) -> AsyncIterator[Sequence[T]]:
     cursor = None
     while True:
         with calling(PATIENT):
             page = await fetch(cursor)
-        for start in range(0, len(page.items), _CHUNK):
-            yield page.items[start : start + _CHUNK]
+        for some in chunks(page.items, _CHUNK):
+            yield some
         if not (cursor := page.cursor):
             return
 

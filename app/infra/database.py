@@ -9,6 +9,7 @@ from contextlib import (
     nullcontext,
     suppress,
 )
+from functools import cache
 from typing import Any, TypeVar
 
 import asyncpg
@@ -29,7 +30,7 @@ R = TypeVar("R", bound=Record)
 Params = Mapping[str, Any] | None
 Result = sa.CursorResult[*tuple[Any, ...]]
 Condition = sa.ColumnElement[bool]
-
+Insert = postgresql.Insert | sqlite.Insert
 
 _CANNOT_CONNECT = (OSError, PoolTimeout, asyncpg.PostgresError, asyncpg.InterfaceError)
 
@@ -48,6 +49,19 @@ def _outages() -> Iterator[None]:
         if isinstance(error.orig, _CANNOT_CONNECT):
             raise DatabaseDown(type(error.orig).__name__) from error
         raise
+
+
+def _insert(dialect: str, table: type[Record]) -> Insert:
+    return sqlite.insert(table.table()) if dialect == "sqlite" else postgresql.insert(table.table())
+
+
+@cache
+def _upsert(dialect: str, table: type[Record]) -> Insert:
+    insert, columns = _insert(dialect, table), table.table().c
+    return insert.on_conflict_do_update(
+        index_elements=list(table.table().primary_key),
+        set_={each.name: insert.excluded[each.name] for each in columns if not each.primary_key},
+    )
 
 
 class Queries:
@@ -69,6 +83,9 @@ class Queries:
         result = await self.execute(statement, params)
         names = tuple(result.keys())
         return [table.from_row(names, row) for row in result.all()]
+
+    async def fetch(self, prepared: Prepared[R], params: Mapping[str, Any]) -> list[R]:
+        return await self.records(prepared.table, prepared.statement, params)
 
     async def scalar(self, statement: sa.Executable) -> Any:
         return (await self.execute(statement)).scalar()
@@ -102,14 +119,12 @@ class Transaction(Queries):
                 await self._connection.rollback()
                 return await self._connection.execute(statement, params)
 
-    async def lock(self, statement: SelectOfScalar[R]) -> list[R]:
+    async def lock(self, statement: SelectOfScalar[R], params: Params = None) -> list[R]:
         """Read rows and keep others from changing them. SQLite has one writer anyway."""
-        return await self.all(statement.with_for_update(key_share=True))
+        return await self.all(statement.with_for_update(key_share=True), params)
 
-    def insert(self, table: type[Record]) -> postgresql.Insert | sqlite.Insert:
-        dialect = sqlite if self._connection.dialect.name == "sqlite" else postgresql
-        statement: postgresql.Insert | sqlite.Insert = dialect.insert(table.table())
-        return statement
+    def insert(self, table: type[Record]) -> Insert:
+        return _insert(self._connection.dialect.name, table)
 
     async def add(self, *records: Record) -> None:
         """Insert rows of one table."""
@@ -133,21 +148,21 @@ class Transaction(Queries):
 
     async def put(self, *records: Record) -> None:
         """Insert rows of one table, replacing those with the same primary key."""
-        if not records:
-            return
-        table, insert = records[0].table(), self.insert(type(records[0]))
-        statement = insert.on_conflict_do_update(
-            index_elements=list(table.primary_key),
-            set_={
-                each.name: insert.excluded[each.name] for each in table.c if not each.primary_key
-            },
-        )
-        await self.execute(statement, [each.to_row() for each in records])
+        if records:
+            statement = _upsert(self._connection.dialect.name, type(records[0]))
+            await self.execute(statement, [each.to_row() for each in records])
 
     async def update(self, table: type[R], /, *where: Condition, **values: Any) -> list[R]:
         """Change the rows that match, and return them as they now are."""
         statement = table.table().update().where(*where).values(values)
         return await self.records(table, statement.returning(table.table()))
+
+    async def update_each(self, table: type[Record], rows: Sequence[Mapping[str, Any]]) -> None:
+        """Give many rows values of their own. Each mapping has an `id`, and the same columns."""
+        if rows:
+            statement = table.table().update().where(table.table().c.id == sa.bindparam("target"))
+            renamed = [{"target" if k == "id" else k: v for k, v in row.items()} for row in rows]
+            await self.execute(statement, renamed)
 
     async def change(self, record: R, /, *where: Condition, **values: Any) -> R | None:
         """Compare and set: change this row if the conditions hold, and return it as it now is."""
@@ -188,7 +203,7 @@ class Database(Queries):
                     return await prepared.fetch(pooled.driver_connection, params)
             finally:
                 pooled.close()
-        return await self.records(prepared.table, prepared.statement, params)
+        return await super().fetch(prepared, params)
 
     @asynccontextmanager
     async def transaction(self) -> AsyncIterator[Transaction]:

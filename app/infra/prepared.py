@@ -34,10 +34,18 @@ class Prepared(Generic[R]):
     def _compiled(self) -> Any:
         return self.statement.compile(dialect=_DIALECT)
 
+    def _query(self, params: Mapping[str, Any]) -> tuple[Any, ...]:
+        """The SQL, then its arguments. A list is written out, which changes the SQL."""
+        compiled = self._compiled
+        if compiled.post_compile_params:
+            expanded = compiled.construct_expanded_state(params)
+            return expanded.statement, *expanded.positional_parameters
+        values = compiled.construct_params(params)
+        return compiled.string, *(values[name] for name in compiled.positiontup)
+
     async def fetch(self, connection: Any, params: Mapping[str, Any]) -> list[R]:
-        query = self._compiled.construct_expanded_state(params)
         records = []
-        for row in await connection.fetch(query.statement, *query.positional_parameters):
+        for row in await connection.fetch(*self._query(params)):
             values = list(row)
             for place, read in self._readers:
                 values[place] = read(values[place])

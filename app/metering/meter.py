@@ -91,10 +91,11 @@ class Meter:
         except ProviderError as error:
             log.warning("metering.poll_failed", provider=slug, error=str(error))
             return min(self._every, 30)
-        if page.cursor in (None, cursor) and not page.items:
+        charges = list(page.items)
+        if page.cursor in (None, cursor) and not charges:
             return self._every
         async with lease.transaction() as tx:
-            await self.take(tx, slug, page.items)
+            await self.take(tx, slug, charges)
             await write_state(tx, name, page.cursor or cursor)
         return 0 if page.cursor not in (None, cursor) else self._every
 

@@ -4,6 +4,7 @@ import random
 
 from sqlmodel import col, select
 
+from app.core.chunks import chunks
 from app.infra.database import Queries, Transaction
 from app.infra.jobs import Lease
 from app.orders.tables import Order, StockClaim
@@ -24,8 +25,8 @@ async def claim_profile(lease: Lease, stock: KeepsStock, order: Order, offer: Of
         return
     free = list(await stock.free_profiles(offer))
     random.shuffle(free)  # so that simultaneous buyers seldom reach for the same one
-    for start in range(0, len(free), _TRIES_PER_QUERY):
-        batch = {profile.handle: profile for profile in free[start : start + _TRIES_PER_QUERY]}
+    for some in chunks(free, _TRIES_PER_QUERY):
+        batch = {profile.handle: profile for profile in some}
         ours = select(StockClaim.handle).filter_by(provider=order.provider)
         taken = set(await lease.db.scalars(ours.where(col(StockClaim.handle).in_(batch))))
         for handle in (each for each in batch if each not in taken):

@@ -46,6 +46,7 @@ class Endpoint:
     write: bool = False  # a write is never retried here
     operation: str | None = None  # where one path serves many operations
     signed: bool = True
+    long_list: bool = False  # unpaged, and grows with the account: the body is a LongList
 
     @property
     def name(self) -> str:
@@ -72,6 +73,7 @@ class ProviderHttp:
         }
         self._slug = slug
         self._check = check
+        self._base_url = str(settings.base_url).rstrip("/")  # httpx parses thrice to join them
         self._deadline = settings.timeout_seconds
         self._client = new_client(str(settings.base_url), auth, settings.timeout_seconds)
         # Orders have slots of their own, so that hanging reads cannot keep them waiting.
@@ -88,7 +90,7 @@ class ProviderHttp:
         url: str | None = None,
     ) -> Reply:
         """`url` replaces the endpoint's address, for one that a setting has moved."""
-        address = url or _fill(endpoint.path, path_values)
+        address = url or self._base_url + _fill(endpoint.path, path_values)
         async for attempt in stamina.retry_context(
             on=OutcomeUnknown, attempts=1 if endpoint.write else 2, timeout=_READ_RETRY_SECONDS
         ):
@@ -152,7 +154,11 @@ class ProviderHttp:
         ) as span:
             try:
                 reply = await exchange(
-                    self._client, request, deadline=self._deadline, signed=endpoint.signed
+                    self._client,
+                    request,
+                    deadline=self._deadline,
+                    signed=endpoint.signed,
+                    long_list=endpoint.long_list,
                 )
                 span.set_attribute("http.response.status_code", reply.status)
                 self._check(endpoint, reply)

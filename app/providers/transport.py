@@ -1,12 +1,10 @@
 """One HTTP exchange, with every failure sorted into "never sent" or "outcome unknown"."""
 
 import asyncio
-import json
 import math
 import ssl
-from collections.abc import Generator
+from collections.abc import AsyncIterator, Generator
 from dataclasses import dataclass, field
-from decimal import Decimal
 from email.utils import parsedate_to_datetime
 from functools import cache
 from typing import Any
@@ -18,10 +16,11 @@ from pydantic import SecretStr
 
 from app.core import clock
 from app.core.sizes import MB
+from app.providers.bodies import LongList, load_json
 from app.providers.errors import Garbled, OutcomeUnknown, Unreachable
 
 MAX_REPLY_BYTES = 16 * MB
-_MAX_EXPONENT = 400
+MAX_LONG_LIST_BYTES = 512 * MB  # on disk
 _CONNECT_SECONDS = 5.0
 # Shorter than servers keep an idle connection: a write on one that is closing would be unknown.
 _KEEPALIVE_SECONDS = 4.0
@@ -31,7 +30,7 @@ _KEEPALIVE_SECONDS = 4.0
 class Reply:
     status: int
     headers: httpx.Headers
-    body: Any = field(repr=False)  # JSON with Decimal for fractions; None if it was not JSON
+    body: Any = field(repr=False)  # JSON or a LongList; None if it was not JSON
 
     @property
     def retry_after(self) -> float | None:
@@ -57,19 +56,6 @@ class KeyInHeader(httpx.Auth):
         yield request
 
 
-def _fraction(text: str) -> Decimal | None:
-    """None for a number such as 1e9999999, which would take seconds to make an integer of."""
-    number = Decimal(text)
-    return number if abs(number.adjusted()) <= _MAX_EXPONENT else None
-
-
-def load_json(content: bytes) -> Any:
-    try:
-        return json.loads(content, parse_float=_fraction, parse_constant=lambda _: None)
-    except (ValueError, ArithmeticError, RecursionError):
-        return None
-
-
 @cache
 def trust_store() -> ssl.SSLContext:
     return httpx.create_ssl_context()
@@ -87,7 +73,12 @@ def new_client(base_url: str, auth: httpx.Auth, timeout: float) -> httpx.AsyncCl
 
 
 async def exchange(
-    client: httpx.AsyncClient, request: httpx.Request, *, deadline: float, signed: bool
+    client: httpx.AsyncClient,
+    request: httpx.Request,
+    *,
+    deadline: float,
+    signed: bool,
+    long_list: bool = False,
 ) -> Reply:
     """Causes are dropped on purpose: their text can hold a URL, and a URL can hold a token."""
     try:
@@ -96,7 +87,7 @@ async def exchange(
             auth = httpx.USE_CLIENT_DEFAULT if signed else None
             response = await client.send(request, stream=True, auth=auth)
             try:
-                content = await _read_capped(response)
+                body = await _read(response, long_list)
             finally:
                 await response.aclose()
     except TimeoutError:
@@ -108,16 +99,24 @@ async def exchange(
         if isinstance(cause, aiohttp.ClientConnectorError | aiohttp.ConnectionTimeoutError):
             raise Unreachable(f"could not connect ({type(cause).__name__})") from None
         raise OutcomeUnknown(f"connection lost ({type(cause).__name__})") from None
-    return Reply(response.status_code, response.headers, load_json(content))
+    return Reply(response.status_code, response.headers, body)
 
 
-async def _read_capped(response: httpx.Response) -> bytes:
+async def _read(response: httpx.Response, long_list: bool) -> Any:
+    if long_list and response.is_success:
+        entries = LongList()
+        await entries.fill(_capped(response, MAX_LONG_LIST_BYTES))
+        return entries
+    return load_json(b"".join([chunk async for chunk in _capped(response, MAX_REPLY_BYTES)]))
+
+
+async def _capped(response: httpx.Response, cap: int) -> AsyncIterator[bytes]:
     # One layer unpacks a chunk to the size of the cap at most. Each further one multiplies that.
     if "," in response.headers.get("content-encoding", ""):
         raise Garbled("reply compressed more than once")
-    content = bytearray()
+    size = 0
     async for chunk in response.aiter_bytes():
-        content += chunk
-        if len(content) > MAX_REPLY_BYTES:
-            raise Garbled(f"reply larger than {MAX_REPLY_BYTES // MB} MB")
-    return bytes(content)
+        size += len(chunk)
+        if size > cap:
+            raise Garbled(f"reply larger than {cap // MB} MB")
+        yield chunk

@@ -3,7 +3,7 @@
 `Offer` and `Reading` are stored as JSON, so a new field needs a default.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
@@ -71,9 +71,13 @@ class OrderKind(Word):
 
 @dataclass(frozen=True, slots=True)
 class Page(Generic[T]):
-    """Part of a long list. `cursor` is plain text that resumes it, also in another process."""
+    """Part of a long list. `cursor` is plain text that resumes it, also in another process.
 
-    items: Sequence[T]
+    Loop over `items` once: where a provider has no pages they are parsed on the way, and may
+    raise Garbled.
+    """
+
+    items: Iterable[T]
     cursor: str | None = None
 
 

@@ -14,7 +14,7 @@ PLANS = Endpoint("GET", "/plans", "account")
 BALANCE = Endpoint("GET", "/wallets/balance", "account")
 ORDERS = Endpoint("GET", "/orders", "account")
 ORDER = Endpoint("GET", "/orders/{id}", "account")
-ESIMS = Endpoint("GET", "/esims", "account")
+ESIMS = Endpoint("GET", "/esims", "account", long_list=True)
 
 ESIM = Endpoint("GET", "/esims/{id}", "esim")
 USAGE = Endpoint("GET", "/esims/{id}/usage", "esim")

@@ -1,15 +1,20 @@
 """Finding an eSIM. Orders name one by ICCID, while every eSIM call wants its UUID."""
 
-from typing import Any
+import asyncio
+from collections.abc import Iterator
 
+from app.core.chunks import chunks
 from app.core.iccid import normalize_iccid
 from app.infra.flights import Flights
+from app.providers.bodies import LongList
 from app.providers.calls import Lane, current_terms
 from app.providers.errors import Garbled
 from app.providers.esimdatastore import endpoints, translate, wire
 from app.providers.http import ProviderHttp
 from app.providers.values import EsimRef, Profile
-from app.providers.wire import as_list, parse, parse_each
+from app.providers.wire import parse, parse_each
+
+_AT_ONCE = 500
 
 
 class Esims:
@@ -18,17 +23,21 @@ class Esims:
     def __init__(self, http: ProviderHttp) -> None:
         self._http = http
         # One per lane, so that an order never waits behind a read that is queueing for budget.
-        self._fetches = Flights[Lane, list[Any]]()
+        self._fetches = Flights[Lane, LongList]()
 
-    async def listed(self) -> list[Profile]:
-        return parse_each(wire.ListedEsim, await self._entries(), translate.listed_profile)
+    async def listed(self) -> Iterator[Profile]:
+        return (
+            profile
+            for some in chunks(await self._entries(), _AT_ONCE)
+            for profile in parse_each(wire.ListedEsim, some, translate.listed_profile)
+        )
 
     async def find(self, iccid: str) -> EsimRef | None:
         # A fetch that is already under way may predate the eSIM, so it cannot prove absence.
         joining = current_terms().lane in self._fetches
-        found = _pick(await self._entries(), iccid)
+        found = await _pick(await self._entries(), iccid)
         if found is None and joining:
-            found = _pick(await self._entries(), iccid)
+            found = await _pick(await self._entries(), iccid)
         return found
 
     async def profile(self, ref: EsimRef) -> Profile:
@@ -38,19 +47,22 @@ class Esims:
             raise Garbled("the reply is about another eSIM")
         return translate.profile(esim)
 
-    async def _entries(self) -> list[Any]:
+    async def _entries(self) -> LongList:
         return await self._fetches.one(current_terms().lane, self._fetch)
 
-    async def _fetch(self) -> list[Any]:
-        return as_list((await self._http.call(endpoints.ESIMS)).body, "eSIM list")
+    async def _fetch(self) -> LongList:
+        entries: LongList = (await self._http.call(endpoints.ESIMS)).body
+        return entries
 
 
-def _pick(entries: list[Any], iccid: str) -> EsimRef | None:
-    """Parses only the entry that matches: an account can hold tens of thousands."""
+async def _pick(entries: LongList, iccid: str) -> EsimRef | None:
+    """An account can hold a million, so this checks only the match and lets other work run."""
     wanted = normalize_iccid(iccid)
-    for entry in entries:
+    for place, entry in enumerate(entries, 1):
         match entry:
             case {"iccid": str() | int() as listed} if normalize_iccid(str(listed)) == wanted:
                 esim = parse(wire.ListedEsim, entry)
                 return EsimRef(esim.id, esim.iccid)
+        if place % _AT_ONCE == 0:
+            await asyncio.sleep(0)
     return None

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 
 from pydantic import SecretStr
 
+from app.providers.bodies import load_json
 from app.providers.errors import BadSignature
 from app.providers.esimfly import translate, wire
-from app.providers.transport import load_json
 from app.providers.values import Hint
 from app.providers.wire import parse
 

@@ -4,6 +4,7 @@ import asyncio
 from collections import ChainMap
 from collections.abc import Sequence
 
+from app.core.chunks import chunks
 from app.providers.errors import Garbled, ProviderError, Reason, Rejected
 from app.providers.http import ProviderHttp
 from app.providers.nxtl import endpoints
@@ -20,7 +21,7 @@ async def read_esims(
     http: ProviderHttp, ledger: Ledger, esims: Sequence[EsimRef]
 ) -> dict[str, Reading | ProviderError]:
     iccids = list(dict.fromkeys(esim.handle for esim in esims))
-    batches = [iccids[start : start + _BATCH_SIZE] for start in range(0, len(iccids), _BATCH_SIZE)]
+    batches = chunks(iccids, _BATCH_SIZE)
     states, cdrs = await asyncio.gather(
         asyncio.gather(*(_states(http, batch) for batch in batches)), ledger.of_each(iccids)
     )

@@ -7,10 +7,10 @@ from collections.abc import Mapping, Sequence
 
 from pydantic import SecretStr
 
+from app.providers.bodies import load_json
 from app.providers.errors import BadSignature
 from app.providers.nxtl.translate import charge_in_event
 from app.providers.nxtl.wire import Event, EventData
-from app.providers.transport import load_json
 from app.providers.values import Hint
 from app.providers.wire import parse
 

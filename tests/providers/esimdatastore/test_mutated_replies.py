@@ -30,11 +30,15 @@ async def buy(adapter):
     return outcome
 
 
+async def list_esims(adapter):
+    return list((await adapter.list_profiles(None)).items)
+
+
 CALLS = [
     ("GET /plans", "get_plans.200", lambda a: a.offers()),
     ("GET /wallets/balance", "get_wallets_balance.200", lambda a: a.balance()),
     ("GET /orders", "get_orders.200.page", lambda a: a.list_sales(None)),
-    ("GET /esims", "get_esims.200", lambda a: a.list_profiles(None)),
+    ("GET /esims", "get_esims.200", list_esims),
     (ex.GET_USAGE, "get_esim_usage.200.active", lambda a: a.read([ex.ESIM])),
     (ex.GET_TOP_UPS, "get_esim_topups_available.200", lambda a: a.top_up_offers(ex.ESIM)),
     (ex.POST_TOP_UP, "post_esim_topup.201.pending", lambda a: a.top_up.send(ex.TOP_UP, {})),

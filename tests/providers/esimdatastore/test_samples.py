@@ -1,3 +1,4 @@
+import json
 from datetime import UTC, datetime
 
 import pytest
@@ -43,7 +44,7 @@ from tests.providers.esimdatastore.examples import (
     TOP_UP_PLAN_ID,
     edited,
 )
-from tests.support.samples import sample_server
+from tests.support.samples import sample, sample_server
 
 POLLING = trail(Accepted(ORDER_ID))
 
@@ -165,6 +166,21 @@ async def test_listed_esims_are_partial(adapter):
     [profile] = page.items
     assert (profile.ref, profile.status, profile.partial) == (ESIM, EsimStatus.ACTIVE, True)
     assert page.cursor is None
+
+
+async def test_a_purchase_finds_its_esim_in_a_list_far_over_the_usual_size_cap(server, adapter):
+    [ours] = sample(SLUG, "get_esims.200")
+    other = ours | {"iccid": "8999019999999999999", "note": "x" * 20_000}
+    server.reply("GET /esims", [*[other] * 1000, ours])
+    assert (await run(adapter.purchase, PURCHASE)).result.profile.ref == ESIM
+    assert sum(1 for _ in (await adapter.list_profiles(None)).items) == 1001
+
+
+@pytest.mark.parametrize("ending", [b"", b', {"id": [1]'])
+async def test_a_list_that_breaks_off_never_passes_for_a_shorter_one(server, adapter, ending):
+    server.reply("GET /esims", json.dumps(sample(SLUG, "get_esims.200")).encode()[:-1] + ending)
+    with pytest.raises(Garbled):
+        list((await adapter.list_profiles(None)).items)
 
 
 async def test_describe_lists_only_when_it_has_no_handle(server, adapter):

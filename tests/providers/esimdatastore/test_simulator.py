@@ -107,7 +107,7 @@ async def test_a_bad_entry_costs_no_other(shop):
     offers = await shop.adapter.offers()
     await shop.fault("bad_entry", "*", times=None)
     assert await shop.adapter.offers() == offers
-    assert len((await shop.adapter.list_profiles(None)).items) == 3
+    assert len([*(await shop.adapter.list_profiles(None)).items]) == 3
     assert len((await shop.adapter.list_sales(None)).items) == 3
 
 
@@ -168,7 +168,7 @@ async def test_an_unconfirmed_order_is_not_delivered_though_it_has_an_iccid(shop
 @pytest.mark.parametrize("fault", [*LOST_REPLIES, "server_error"])
 @pytest.mark.parametrize("kind", ["purchase", "top_up"])
 async def test_a_lost_order_is_recovered_by_its_key(shop, kind, fault):
-    esim = (await shop.adapter.list_profiles(None)).items[0].ref
+    esim = next((await shop.adapter.list_profiles(None)).items).ref
     request = await (shop.purchase() if kind == "purchase" else shop.top_up(esim))
     operation = getattr(shop.adapter, kind)
     await shop.fault(fault, kind)
@@ -258,7 +258,7 @@ async def test_a_blocked_esim_is_suspended_and_passes_no_data(shop):
 
 
 async def test_an_unknown_esim_spoils_only_itself(shop):
-    known = (await shop.adapter.list_profiles(None)).items[0].ref
+    known = next((await shop.adapter.list_profiles(None)).items).ref
     unknown = EsimRef(str(uuid.uuid4()), "8999019999999999999")
     results = await shop.adapter.read([known, unknown])
     assert results[known.handle].used_bytes > 0
@@ -362,7 +362,7 @@ async def test_a_wrong_key():
 async def test_the_eleventh_scarce_call_in_a_minute_is_refused_upstream():
     async with open_shop(limits=True, rate_limits=False) as shop:
         request = await shop.purchase()
-        esim = (await shop.adapter.list_profiles(None)).items[0].ref
+        esim = next((await shop.adapter.list_profiles(None)).items).ref
         await asyncio.gather(*(shop.reading(esim) for _ in range(10)))
         with pytest.raises(RateLimited) as caught:
             await shop.adapter.purchase.send(request, {})
@@ -372,7 +372,7 @@ async def test_the_eleventh_scarce_call_in_a_minute_is_refused_upstream():
 
 async def test_a_flood_of_reads_leaves_room_for_two_purchases():
     async with open_shop(limits=True) as shop:
-        esim = (await shop.adapter.list_profiles(None)).items[0].ref
+        esim = next((await shop.adapter.list_profiles(None)).items).ref
         await asyncio.gather(*(shop.reading(esim) for _ in range(30)))
         assert isinstance(await shop.reading(esim), OverBudget)
         with calling(URGENT):
