@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from typing import Any
 
+from sqlalchemy import bindparam
 from sqlmodel import col, select
 
 from app.access.caller import Caller
@@ -15,11 +16,13 @@ from app.esims.tables import ESIM, Causes, Esim, SuspensionCause
 from app.events.journal import Journal
 from app.events.tables import EventType
 from app.infra.database import Database, Queries, Transaction
+from app.providers.protocol import Provider
 from app.providers.registry import F, Feature, Providers, capability_for
 from app.providers.values import EsimStatus, Profile
 
 # A provider's reads may lag behind a suspension that it has just confirmed.
 _SWITCH_LAG_SECONDS = 60
+_BY_IDS = select(Esim).where(col(Esim.id).in_(bindparam("ids", expanding=True))).order_by(Esim.id)
 
 
 class Terminated(Refusal):
@@ -44,7 +47,7 @@ async def lock_esim(tx: Transaction, esim_id: str) -> Esim:
 
 async def lock_esims(tx: Transaction, esim_ids: Collection[str]) -> list[Esim]:
     """In order of id, so that two batches cannot deadlock."""
-    return await tx.lock(select(Esim).where(col(Esim.id).in_(esim_ids)).order_by(Esim.id))
+    return await tx.lock(_BY_IDS, {"ids": list(esim_ids)})
 
 
 def new_esim(provider: str, profile: Profile, package: Package | None, **columns: Any) -> Esim:
@@ -95,6 +98,9 @@ class Inventory:
         capability = capability_for(feature)
         able = capability in self._providers.capabilities(esim.provider)
         return able and capability not in esim.lacks
+
+    def provider_of(self, esim: Esim) -> Provider:
+        return self._providers[esim.provider]
 
     def require(self, esim: Esim, feature: Feature[F]) -> F:
         """The eSIM's provider as that feature, or NOT_SUPPORTED with the reason."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from enum import Enum
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any, Self
 
 import sqlalchemy as sa
@@ -24,19 +24,24 @@ ID_TYPE = sa.String().with_variant(sa.String(collation="C"), "postgresql")
 class Record(SQLModel):
     """A row as a read-only value. No session tracks it: changes are explicit statements."""
 
+    def __init__(self, **values: Any) -> None:
+        # Skips the ORM's and pydantic's bookkeeping, which costs more than a query does.
+        plain, factories = _defaults(type(self))
+        made = {name: make() for name, make in factories.items() if name not in values}
+        self.__dict__.update(plain, **made, **values)
+
     @classmethod
     def table(cls) -> sa.Table:
         return cls.metadata.tables[str(cls.__tablename__)]
 
     @classmethod
     def from_row(cls, names: Sequence[str], values: Sequence[Any]) -> Self:
-        # Skips the ORM's and pydantic's bookkeeping, which costs more than the query does.
         record = object.__new__(cls)
         record.__dict__.update(zip(names, values, strict=True))
         return record
 
     def to_row(self) -> dict[str, Any]:
-        return {column.name: getattr(self, column.name) for column in self.table().columns}
+        return {name: self.__dict__.get(name) for name in self.table().columns.keys()}  # noqa: SIM118
 
     def __repr__(self) -> str:
         """Only the key: other columns may hold an activation code or personal data."""
@@ -44,6 +49,16 @@ class Record(SQLModel):
         return f"{type(self).__name__}({key})"
 
     __str__ = __repr__
+
+
+@cache
+def _defaults(table: type[Record]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """By column: the default values, and the functions that make one."""
+    optional = {name: each for name, each in table.model_fields.items() if not each.is_required()}
+    return (
+        {name: each.default for name, each in optional.items() if not each.default_factory},
+        {name: each.default_factory for name, each in optional.items() if each.default_factory},
+    )
 
 
 class Document(sa.TypeDecorator[Any]):
