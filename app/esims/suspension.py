@@ -4,7 +4,6 @@ The provider's write sets an absolute state, so after a lost reply or a crash it
 """
 
 import time
-from typing import cast
 
 import structlog
 from cachetools import TTLCache
@@ -157,7 +156,7 @@ class Suspensions:
         except Rejected as error:
             # A refused repeat says nothing of the first try: look, or else ask a few times.
             if in_doubt:
-                found = await _is_suspended(cast("Provider", provider), esim)
+                found = await _is_suspended(self._inventory.provider_of(esim), esim)
                 if found is wanted:
                     return None
                 if found is None and failures < _TRIES_IN_DOUBT:

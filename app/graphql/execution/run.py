@@ -76,6 +76,7 @@ class _Run:
         self._context = context
         self._errors: list[GraphQLError] = []
         self._arguments: dict[Step, dict[str, Any]] = {}
+        self._any_dropped = False  # until then, nothing need look upward
         self._waiting = 0
         self._tasks: list[asyncio.Future[Any]] = []
         self._idle = asyncio.Event()
@@ -96,8 +97,7 @@ class _Run:
                     self._idle.clear()
                     await self._idle.wait()
         except asyncio.CancelledError:
-            root.nulled = True
-            self._errors.append(GraphQLError("Cancelled."))
+            self._drop(root)
             for task in self._tasks:
                 task.cancel()
             raise
@@ -125,7 +125,7 @@ class _Run:
                 self._complete(
                     step, shape, value, place or _Place(inside, result, key, shape.required)
                 )
-                if self._errors and inside.is_dropped:
+                if self._any_dropped and inside.is_dropped:
                     return
 
     def _resolve(self, step: Step, source: Any, place: _Place) -> Any:
@@ -182,7 +182,7 @@ class _Run:
         results = place.container[place.key] = [None] * len(values)
         for index, value in enumerate(values):
             self._complete(step, item, value, _Place(place, results, index, item.required))
-            if self._errors and place.is_dropped:
+            if self._any_dropped and place.is_dropped:
                 return
 
     def _type_of(self, declared: Any, value: Any) -> GraphQLObjectType:
@@ -203,7 +203,7 @@ class _Run:
         self, step: Step, shape: Shape, place: _Place, future: asyncio.Future[Any]
     ) -> None:
         error = RuntimeError("cancelled") if future.cancelled() else future.exception()
-        if not (self._errors and place.is_dropped):
+        if not (self._any_dropped and place.is_dropped):
             self._complete(step, shape, error or future.result(), place)
         self._waiting -= 1
         if not self._waiting:
@@ -213,6 +213,8 @@ class _Run:
         """Null rises to the nearest place that may hold it."""
         path = place.path
         self._errors.append(located_error(error, step.nodes, path.as_list() if path else None))
-        nullable = next(each for each in place.upward() if not each.required)
-        nullable.container[nullable.key] = None
-        nullable.nulled = True
+        self._drop(next(each for each in place.upward() if not each.required))
+
+    def _drop(self, place: _Place) -> None:
+        place.container[place.key] = None
+        place.nulled = self._any_dropped = True
