@@ -4,39 +4,50 @@ import asyncio
 import time
 from collections.abc import AsyncIterator
 
+from app.core.chunks import chunks
 from benchmarks.calls import expect
-from benchmarks.figures import FLAT, Row
+from benchmarks.figures import FLAT, WORKER_MEGABYTES, Row
 from benchmarks.machine import peak_megabytes
 from benchmarks.plan import Plan
 from benchmarks.rig import Rig
 from tests.support.client import PROVIDERS
 from tests.support.sandbox import SandboxControl
 
+SOLD_AT_ONCE = 25_000
+
 
 async def measure(rig: Rig, plan: Plan) -> AsyncIterator[Row]:
-    sandbox, small = await rig.sandbox(), plan.size(2000, 16)
+    sandbox, small = await rig.sandbox(), plan.size(100_000, 16)
     large = small * 10
+    await _sell(sandbox, small - sum([len((await sandbox.books(p))["sales"]) for p in PROVIDERS]))
     few, _ = await _import(rig, sandbox, small)
+    await _sell(sandbox, large - small)
     many, seconds = await _import(rig, sandbox, large)
-    yield Row(f"Import of {large:,} eSIMs from four providers", [large / seconds], "/s")
-    work = f"Peak memory of the import, {large:,} against {small:,} ({many:.0f} and {few:.0f} MB)"
-    yield Row(work, [many / few], "x", at_most=FLAT)
+    work = f"Import of {large:,} eSIMs and their orders from four providers"
+    yield Row(work, [large / seconds], "/s")
+    yield Row("Peak memory of that import", [many], " MB", at_most=WORKER_MEGABYTES)
+    yield Row(f"The same against {small:,} ({few:.0f} MB)", [many / few], "x", at_most=FLAT)
+
+
+async def _sell(sandbox: SandboxControl, count: int) -> None:
+    for provider in PROVIDERS:
+        for some in chunks(range(count // len(PROVIDERS)), SOLD_AT_ONCE):
+            await sandbox.sell(provider, len(some))
 
 
 async def _import(rig: Rig, sandbox: SandboxControl, size: int) -> tuple[float, float]:
     """Peak megabytes and seconds, into an empty database."""
-    for provider in PROVIDERS:
-        sold = len((await sandbox.books(provider))["sales"])
-        await sandbox.sell(provider, size // len(PROVIDERS) - sold)
     environment = await rig.stores() | sandbox.environment
     started, peak = time.perf_counter(), 0.0
     sync = await rig.command(environment, "sync")
     # Watched from here, since the peak that the kernel reports at exit includes its parent's.
     ending = asyncio.create_task(sync.handle.wait())
-    while not (await asyncio.wait([ending], timeout=0.02))[0]:
+    while not (await asyncio.wait([ending], timeout=0.05))[0]:
         peak = peak_megabytes(sync.handle.pid) or peak
     seconds = time.perf_counter() - started
     expect(ending.result() == 0, f"sync failed:\n{sync.log.read_text()[-2000:]}")
-    imported = await (await rig.sql(environment)).fetchval("SELECT count(*) FROM esims")
-    expect(imported == size, f"sync imported {imported} of {size} eSIMs")
+    sql = await rig.sql(environment)
+    for table in ("esims", "orders"):
+        imported = await sql.fetchval(f"SELECT count(*) FROM {table}")
+        expect(imported == size, f"sync imported {imported} of {size} {table}")
     return peak, seconds
