@@ -24,12 +24,8 @@ from app.usage.tables import LastReading
 
 _CACHE_SECONDS = 3600
 _CACHE_SIZE = 50_000
-_STORED = Prepared(
-    LastReading,
-    LastReading.table()
-    .select()
-    .where(col(LastReading.esim_id).in_(bindparam("ids", expanding=True))),
-)
+_OF_ESIMS = col(LastReading.esim_id).in_(bindparam("ids", expanding=True))
+_STORED = Prepared(LastReading, LastReading.table().select().where(_OF_ESIMS))
 
 
 @dataclass(frozen=True, slots=True)
