@@ -114,7 +114,7 @@ def uvicorn_options(settings: Settings) -> dict[str, Any]:
         "server_header": False,
         "proxy_headers": bool(settings.trusted_proxies),
         "forwarded_allow_ips": settings.trusted_proxies,
-        "http": "app.web.heads:BoundedHeads",
+        "http": "app.web.connections:HttpConnection",
         "ws_max_size": MAX_BODY_BYTES,
         "ws_per_message_deflate": False,  # its buffers would outweigh the rest of a socket
         "timeout_keep_alive": 75,

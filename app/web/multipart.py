@@ -9,6 +9,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
+from app.web.connections import server_stopping
 from app.web.errors import Formatted, RequestError
 from app.web.limits import SLOW_READER_SECONDS
 from app.web.requests import error_response, request_id
@@ -38,6 +39,11 @@ class MultipartResponse(Response):
             async with asyncio.timeout(SLOW_READER_SECONDS):
                 await send({"type": "http.response.body", "body": chunk, "more_body": more})
 
+        async def end(error: RequestError | None = None) -> None:
+            errors = error.formatted(request_id(request)) if error else None
+            last = _PART % orjson.dumps({"payload": None, "errors": errors}) if errors else b""
+            await write(last + b"--\r\n", more=False)
+
         async def relay() -> None:
             try:
                 async with aclosing(self._events):
@@ -46,9 +52,13 @@ class MultipartResponse(Response):
             except TimeoutError:
                 return
             except Exception as error:
-                errors = RequestError.of(error).formatted(request_id(request))
-                await write(_PART % orjson.dumps({"payload": None, "errors": errors}))
-            await write(b"--\r\n", more=False)
+                await end(RequestError.of(error))
+            else:
+                await end()
+
+        async def make_way() -> None:
+            await server_stopping(scope)
+            await end(RequestError("SERVICE_UNAVAILABLE", "This gateway is stopping.", 503))
 
         async def beat() -> None:
             while True:
@@ -66,7 +76,7 @@ class MultipartResponse(Response):
                 return await error_response(request, error)(scope, receive, send)
             await send({"type": "http.response.start", "status": 200, "headers": _HEADERS})
             await write(_BOUNDARY + _PART % b"{}")
-            tasks = [asyncio.create_task(each()) for each in (relay, beat, hang_up)]
+            tasks = [asyncio.create_task(each()) for each in (relay, make_way, beat, hang_up)]
             try:
                 await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
             finally:

@@ -93,6 +93,19 @@ async def test_streams_are_scoped_like_queries(follow, gateway, operator, subscr
         assert (await mine.until(lambda esim: esim["nickname"]))["nickname"] == "Mine"
 
 
+async def test_a_gateway_that_stops_ends_its_streams_and_says_so(gateway, subscriber, caplog):
+    async with (
+        over_websocket(subscriber, WALLET) as socket,
+        over_multipart(subscriber, WALLET) as parts,
+    ):
+        assert await socket.next() == await parts.next()
+        await gateway.stop()
+        assert await socket.close_code() == 1012
+        assert codes(await parts.result()) == ["SERVICE_UNAVAILABLE"]
+        assert await parts.result() is None
+    assert "Exception in ASGI application" not in caplog.text
+
+
 async def test_streams_end_when_the_token_expires(gateway, operator, subscriber):
     issued = await operator.must(
         "createSubscriberToken", "token", subscriberId=subscriber.id, ttlSeconds=4

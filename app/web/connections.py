@@ -1,6 +1,10 @@
-"""Uvicorn's fast HTTP parser buffers an address or header of any length. This one stops."""
+"""Uvicorn's HTTP connection, with a bound on a request's head and notice of a shutdown."""
+
+import asyncio
+from functools import cached_property
 
 import orjson
+from starlette.types import Scope
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
 from app.web.limits import MAX_HEAD_BYTES, exceeded
@@ -12,10 +16,20 @@ _REFUSAL = (
 )
 
 
-class BoundedHeads(HttpToolsProtocol):
+async def server_stopping(scope: Scope) -> None:
+    """Returns when the server wants the request to end, which ASGI has no message for."""
+    await scope.get("state", {}).get("stopping", asyncio.Event()).wait()
+
+
+class HttpConnection(HttpToolsProtocol):
     _buffered = 0  # bytes since the parser last handed anything on, which covers trailers too
 
+    @cached_property
+    def _stopping(self) -> asyncio.Event:
+        return asyncio.Event()
+
     def data_received(self, data: bytes) -> None:
+        """The parser itself would buffer an address or header of any length."""
         self._buffered += len(data)
         super().data_received(data)
         if self._buffered > MAX_HEAD_BYTES and not self.transport.is_closing():
@@ -26,8 +40,13 @@ class BoundedHeads(HttpToolsProtocol):
 
     def on_headers_complete(self) -> None:
         self._buffered = 0
+        self.scope["state"]["stopping"] = self._stopping
         super().on_headers_complete()
 
     def on_body(self, body: bytes) -> None:
         self._buffered = 0
         super().on_body(body)
+
+    def shutdown(self) -> None:
+        self._stopping.set()
+        super().shutdown()
