@@ -1,6 +1,8 @@
 from decimal import Decimal
+from functools import lru_cache
 from typing import Annotated
 
+from babel import Locale
 from babel.numbers import format_currency
 
 from app.core import money
@@ -11,8 +13,13 @@ from app.graphql.declare import arg, field, output
 LocaleTag = Annotated[str | None, arg("A language tag such as `de` or `pt-BR`; `en` unless given.")]
 
 
+@lru_cache(maxsize=4096)
+def _written(value: money.Money, locale: Locale) -> str:
+    return format_currency(value.amount, value.currency, locale=locale)
+
+
 def formatted(root: money.Money, locale: LocaleTag = None) -> str:
-    return format_currency(root.amount, root.currency, locale=parse_locale(locale))
+    return _written(root, parse_locale(locale))
 
 
 def converted(

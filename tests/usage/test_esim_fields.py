@@ -1,5 +1,7 @@
 """Packages on an eSIM, its install state, and its install data."""
 
+import segno
+
 from app.core.sizes import GB, MB
 from tests.support.client import codes
 from tests.usage.steps import buy_esim, calls_to, import_fleet
@@ -28,6 +30,21 @@ async def test_each_package_has_its_own_allowance_unless_they_are_merged(
         250 * MB,
         6 * GB,
     )
+
+
+async def test_a_qr_code_is_drawn_once_however_often_a_request_names_it(
+    operator, subscriber, monkeypatch
+):
+    esim = await buy_esim(operator, subscriber, "esimfly")
+    drawn, make_qr = [], segno.make_qr
+    monkeypatch.setattr(segno, "make_qr", lambda *a, **k: drawn.append(a) or make_qr(*a, **k))
+    aliases = " ".join(f"png{n}: qrCode" for n in range(20))
+
+    shown = await subscriber.esim(esim, f"installation {{ {aliases} svg: qrCode(format: SVG) }}")
+
+    kinds = sorted(image.partition(";")[0] for image in set(shown["installation"].values()))
+    assert kinds == ["data:image/png", "data:image/svg+xml"]
+    assert len(drawn) == 2
 
 
 async def test_install_state_where_the_provider_tells(sandbox, operator, subscriber):

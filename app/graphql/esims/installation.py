@@ -1,3 +1,5 @@
+import asyncio
+from collections.abc import Awaitable
 from dataclasses import dataclass
 from enum import auto
 from typing import Annotated
@@ -8,7 +10,7 @@ from app.access.caller import Scope
 from app.core.activation import ActivationCode
 from app.core.words import Word
 from app.esims.tables import Esim
-from app.graphql.context import Info
+from app.graphql.context import Context, Info
 from app.graphql.declare import QR_CODE, arg, enum, field, output, require
 
 
@@ -36,13 +38,28 @@ async def installation(root: Esim, info: Info) -> InstallData | None:
     return InstallData(ActivationCode(esim.activation_code), esim.install_pin, esim.apn)
 
 
-def qr_code(
-    root: InstallData, format: Annotated[ImageFormat | None, arg("PNG unless given.")] = None
-) -> str:
-    code = segno.make_qr(root.code.text, error="m")
+def _draw(text: str, format: ImageFormat) -> str:
+    code = segno.make_qr(text, error="m")
     if format is ImageFormat.SVG:
         return code.svg_data_uri(scale=8, light="white")
     return code.png_data_uri(scale=8)
+
+
+async def _images(_: Context, wanted: list[tuple[str, ImageFormat]]) -> list[str]:
+    """Each takes milliseconds, so other requests get a turn between them."""
+    images = []
+    for each in wanted:
+        images.append(_draw(*each))
+        await asyncio.sleep(0)
+    return images
+
+
+def qr_code(
+    root: InstallData,
+    info: Info,
+    format: Annotated[ImageFormat | None, arg("PNG unless given.")] = None,
+) -> Awaitable[str]:
+    return info.context.load(_images, (root.code.text, format or ImageFormat.PNG))
 
 
 @output
