@@ -1,10 +1,12 @@
 """What a reading says, when it is asked for again, and what it may never undo."""
 
 import asyncio
+import uuid
 
 import pytest
 
 from app.core.sizes import GB, MB
+from app.esims.tables import Esim
 from tests.support.client import PROVIDERS, codes
 from tests.support.waiting import eventually
 from tests.usage.steps import age_readings, ask_usage, buy_esim, calls_to, until_faulted
@@ -86,6 +88,21 @@ async def test_polling_an_unreadable_esim_does_not_drain_the_budget(sandbox, ope
         assert codes(await ask_usage(subscriber, esim)) == ["PROVIDER_UNAVAILABLE"]
 
     assert await calls_to(sandbox, "esimdatastore", DATA_STORE_USAGE) == 2  # a read tries twice
+
+
+async def test_a_refused_read_is_not_repeated_until_the_operator_insists(
+    gateway, sandbox, operator, subscriber
+):
+    esim = await buy_esim(operator, subscriber, "esimdatastore")
+    async with gateway.services.db.transaction() as tx:  # as if the provider had dropped it
+        await tx.update(Esim, handle=str(uuid.uuid4()))
+
+    for _ in range(4):
+        assert codes(await ask_usage(subscriber, esim))
+    assert await calls_to(sandbox, "esimdatastore", DATA_STORE_USAGE) == 1
+
+    assert codes(await ask_usage(operator, esim))
+    assert await calls_to(sandbox, "esimdatastore", DATA_STORE_USAGE) == 2
 
 
 @pytest.mark.both_stores
