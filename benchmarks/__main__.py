@@ -14,7 +14,7 @@ from benchmarks.figures import HEADER, Row
 from benchmarks.machine import describe_machine
 from benchmarks.plan import Plan
 from benchmarks.rig import Rig, open_rig
-from benchmarks.scenarios import catalog, hanging, home, purchases, scale, sync, usage
+from benchmarks.scenarios import catalog, costly, hanging, home, purchases, scale, sync, usage
 from tests.support.stores import why_no_servers
 
 Scenario = Callable[[Rig, Plan], AsyncIterator[Row]]
@@ -29,6 +29,7 @@ SCENARIOS: dict[str, tuple[Scenario, Sequence[str]]] = {
     "hanging": (hanging.measure, ("wrk",)),
     "scale": (scale.measure, ()),
     "sync": (sync.measure, ()),
+    "costly": (costly.measure, ()),
     "purchases": (purchases.measure, ()),
 }
 HOW_TO_GET = {
