@@ -24,6 +24,7 @@ from app.fleet.inflight import InFlight
 from app.infra.database import Database, Transaction
 from app.infra.jobs import Jobs, Lease
 from app.infra.state import read_state, write_state
+from app.infra.statistics import Growth
 from app.orders.book import cost_columns
 from app.orders.tables import ORDER, REFUND, Order, OrderStatus, Payment, Refund, RefundStatus
 from app.providers.calls import Lane, Terms, calling
@@ -31,6 +32,7 @@ from app.providers.errors import ProviderError, Rejected
 from app.providers.registry import Providers
 from app.providers.values import EsimStatus, OrderKind, Page, Profile, Sale, SaleState
 from app.usage.store import ReadingStore
+from app.usage.tables import LastReading
 
 log = structlog.get_logger()
 
@@ -69,6 +71,10 @@ class Importer:
             "eSIMs": (provider.list_profiles, self._take_profiles),
             "orders": (provider.list_sales, self._take_sales),
         }
+        growth = {
+            "eSIMs": Growth(self.db, Esim, LastReading),
+            "orders": Growth(self.db, Order),
+        }
         saved: str | None = await read_state(self.db, place) or "eSIMs:"
         while saved:
             what, _, cursor = saved.partition(":")
@@ -81,7 +87,9 @@ class Importer:
                 raise
             yield Progress(what, 0, 0)  # so that an empty list is reported too
             for some in chunks(page.items, _CHUNK):
-                yield Progress(what, len(some), await take(slug, some, asked_at))
+                added = await take(slug, some, asked_at)
+                await growth[what].note(added)
+                yield Progress(what, len(some), added)
             following = "orders:" if what == "eSIMs" else None
             await self._save(place, saved := f"{what}:{page.cursor}" if page.cursor else following)
         await self._save(f"fleet.synced_at.{slug}", clock.now().isoformat())

@@ -9,6 +9,7 @@ from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
 from app.infra.database import Database
+from app.infra.statistics import fix_sqlite_statistics
 
 _ADVISORY_LOCK = 0x6573696D  # "esim"
 
@@ -26,6 +27,8 @@ async def migrate(db: Database) -> None:
         if not db.is_sqlite:  # where the transaction itself is the lock
             await connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_ADVISORY_LOCK)))
         await connection.run_sync(lambda sync: command.upgrade(alembic_config(sync), "head"))
+        if db.is_sqlite:
+            await fix_sqlite_statistics(connection)
         await connection.commit()
 
 
