@@ -19,7 +19,7 @@ _SYNC = "catalog.sync"
 _LEAST_GAP_SECONDS = 900.0
 _ROWS_AT_ONCE = 500
 _RETRY_SECONDS = 30.0
-_PATIENCE_SECONDS = 120.0
+_PATIENT = Terms(Lane.NORMAL, patience=120, repeats_after_429=5)
 
 
 class CatalogSyncer:
@@ -35,7 +35,7 @@ class CatalogSyncer:
 
     async def sync(self, slug: str) -> int:
         """Returns how many offers the provider has. Raises ProviderError, keeping the old ones."""
-        with calling(Terms(Lane.NORMAL, _PATIENCE_SECONDS)):
+        with calling(_PATIENT):
             offers = {offer.code: offer for offer in await self._providers[slug].offers()}
         rows = [
             CatalogOffer(id=package_id(slug, code), provider=slug, offer=offer)

@@ -39,7 +39,7 @@ log = structlog.get_logger()
 _IMPORT = "fleet.import"
 _CHUNK = 500
 _RETRY_SECONDS = 300
-PATIENT = Terms(Lane.NORMAL, patience=3600)
+PATIENT = Terms(Lane.NORMAL, patience=3600, repeats_after_429=5)
 
 
 @dataclass(frozen=True, slots=True)

@@ -31,6 +31,8 @@ class Terms:
     lane: Lane = Lane.NORMAL
     # How many seconds a call may queue for budget before it raises OverBudget.
     patience: float = 2.0
+    # How often a read that draws a 429 is sent again, each time after the pause that it asks for.
+    repeats_after_429: int = 0
     # Awaited before a write leaves. Returns the time, in epoch seconds, by which it must leave.
     before_write: Callable[[], Awaitable[float]] | None = None
     transcript: list[Exchange] | None = None

@@ -5,6 +5,7 @@ import time
 from collections.abc import AsyncIterator, Callable, Mapping, Sequence
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 from urllib.parse import quote
 
@@ -91,18 +92,32 @@ class ProviderHttp:
     ) -> Reply:
         """`url` replaces the endpoint's address, for one that a setting has moved."""
         address = url or self._base_url + _fill(endpoint.path, path_values)
+        build = partial(
+            self._client.build_request,
+            endpoint.method,
+            address,
+            params=params,
+            json=json,
+            headers=headers,
+        )
+        for _ in range(0 if endpoint.write else current_terms().repeats_after_429):
+            try:
+                return await self._call_retrying(endpoint, build)
+            except RateLimited as error:  # the budget is now paused, so the next try waits
+                if isinstance(error, OverBudget):
+                    raise
+        return await self._call_retrying(endpoint, build)
+
+    async def close(self) -> None:
+        await self._client.aclose()
+
+    async def _call_retrying(self, endpoint: Endpoint, build: Callable[[], httpx.Request]) -> Reply:
         async for attempt in stamina.retry_context(
             on=OutcomeUnknown, attempts=1 if endpoint.write else 2, timeout=_READ_RETRY_SECONDS
         ):
             with attempt:
-                request = self._client.build_request(
-                    endpoint.method, address, params=params, json=json, headers=headers
-                )
-                return await self._call_once(endpoint, request, current_terms())
+                return await self._call_once(endpoint, build(), current_terms())
         raise AssertionError("the last attempt returns or raises")
-
-    async def close(self) -> None:
-        await self._client.aclose()
 
     async def _call_once(self, endpoint: Endpoint, request: httpx.Request, terms: Terms) -> Reply:
         try:

@@ -9,11 +9,30 @@ from sqlmodel import select
 from app.esims.tables import Esim
 from app.infra.database import Database
 from app.orders.tables import Order
-from app.providers.errors import ProviderError
+from app.providers.errors import ProviderError, RateLimited
 from tests.fleet.steps import counts, fleet, kinds, seeded, sync
 from tests.support.client import PROVIDERS, amount
 from tests.support.gateway import kill, start_command
 from tests.support.waiting import eventually
+
+
+@pytest.mark.parametrize("slug", PROVIDERS)
+async def test_a_sync_waits_out_a_429(gateway, sandbox, operator, slug):
+    """As happens beside a running gateway when no Redis shares their budgets."""
+    await sandbox.fault(slug, "rate_limit", times=2, seconds=0)
+    assert await gateway.services.syncer.sync(slug)
+
+    await sandbox.fault(slug, "rate_limit", skip=1, seconds=0)
+    await sync(gateway, slug)
+    assert await counts(operator) == (3, 3)
+    assert (await sandbox.books(slug))["faulted"] == {"rate_limit": 3}
+
+
+async def test_a_sync_gives_up_on_a_provider_that_only_answers_429(gateway, sandbox):
+    await sandbox.fault("esimdatastore", "rate_limit", times=None, seconds=0)
+    with pytest.raises(RateLimited):
+        await sync(gateway, "esimdatastore")
+    assert (await sandbox.books("esimdatastore"))["faulted"] == {"rate_limit": 1 + 5}
 
 
 @pytest.mark.slow
