@@ -75,7 +75,8 @@ async def test_one_key_buys_once_and_each_row_has_its_own_outcome(sandbox, opera
     assert codes(await start(quantity=1000)) == ["INSUFFICIENT_FUNDS"]
     assert codes(await start(quantity=0)) == ["INVALID_INPUT"]
     assert codes(await start(maxTotal=str(7 * price))) == ["PRICE_CHANGED"]
-    await sandbox.fault("esimfly", "no_funds", "purchase", skip=2, times=2)
+    # The refusals come first: one that met the lost call's replay would rightly fail no order.
+    await sandbox.fault("esimfly", "no_funds", "purchase", times=2)
     await sandbox.fault("esimfly", "drop_reply", "purchase")
 
     first, *twins = await asyncio.gather(*(start() for _ in range(4)))
