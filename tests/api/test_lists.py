@@ -92,5 +92,5 @@ async def test_more_rows_take_no_more_statements_and_no_provider_calls(gateway, 
         sa.event.remove(sa.Engine, "before_cursor_execute", note)
     # Two branches that want one kind of row may or may not meet in a batch; 16 eSIMs would show.
     # On PostgreSQL the prepared statements pass this listener by; on SQLite it sees them all.
-    assert 5 <= one <= 20
+    assert (10 if gateway.services.db.is_sqlite else 5) <= one <= 20
     assert four <= 20
