@@ -76,7 +76,7 @@ class ProviderHttp:
         self._check = check
         self._base_url = str(settings.base_url).rstrip("/")  # httpx parses thrice to join them
         self._deadline = settings.timeout_seconds
-        self._client = new_client(str(settings.base_url), auth, settings.timeout_seconds)
+        self._client = new_client(auth, settings.timeout_seconds)
         # Orders have slots of their own, so that hanging reads cannot keep them waiting.
         self._order_slots = asyncio.Semaphore(settings.concurrency)
         self._read_slots = asyncio.Semaphore(settings.concurrency)

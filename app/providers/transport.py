@@ -61,10 +61,9 @@ def trust_store() -> ssl.SSLContext:
     return httpx.create_ssl_context()
 
 
-def new_client(base_url: str, auth: httpx.Auth, timeout: float) -> httpx.AsyncClient:
+def new_client(auth: httpx.Auth, timeout: float) -> httpx.AsyncClient:
     limits = httpx.Limits(max_connections=None, keepalive_expiry=_KEEPALIVE_SECONDS)
     return httpx.AsyncClient(
-        base_url=base_url,
         auth=auth,
         transport=AiohttpTransport(verify=trust_store(), limits=limits),
         timeout=httpx.Timeout(None, connect=min(_CONNECT_SECONDS, timeout / 2)),

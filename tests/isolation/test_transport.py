@@ -11,6 +11,7 @@ import httpx
 import pytest
 
 from app.core import clock
+from app.core.sizes import MB
 from app.providers.errors import Garbled, OutcomeUnknown, Unreachable
 from app.providers.transport import MAX_REPLY_BYTES, Reply, exchange, new_client
 
@@ -41,11 +42,15 @@ async def serving(*answers, then=None):
         yield f"http://127.0.0.1:{server.sockets[0].getsockname()[1]}", received
 
 
-async def post(url, times=1, deadline=30):
-    async with new_client(url, httpx.Auth(), 30) as client:
+async def post(url, times=1, deadline=30, long_list=False):
+    async with new_client(httpx.Auth(), 30) as client:
         for _ in range(times):
-            request = client.build_request("POST", "/orders", params={"token": TOKEN}, json={})
-            answer = await exchange(client, request, deadline=deadline, signed=True)
+            request = client.build_request(
+                "POST", f"{url}/orders", params={"token": TOKEN}, json={}
+            )
+            answer = await exchange(
+                client, request, deadline=deadline, signed=True, long_list=long_list
+            )
         return answer
 
 
@@ -96,6 +101,17 @@ async def test_the_size_cap_counts_unpacked_bytes():
         async with serving(answer) as (url, _):
             with pytest.raises(Garbled, match=problem):
                 await post(url)
+
+
+async def test_a_long_list_has_a_cap_of_its_own(monkeypatch):
+    monkeypatch.setattr("app.providers.transport.MAX_LONG_LIST_BYTES", 2 * MB)
+    largest = b"[1]".ljust(2 * MB)
+    async with serving(reply(largest)) as (url, _):
+        assert list((await post(url, long_list=True)).body) == [1]
+
+    async with serving(reply(largest + b" ")) as (url, _):
+        with pytest.raises(Garbled, match="larger than 2 MB"):
+            await post(url, long_list=True)
 
 
 def test_retry_after_is_seconds_or_a_date():
