@@ -9,6 +9,8 @@ from typing import Any, Self, TypeVar
 import aiohttp
 import orjson
 
+from app.core.chunks import chunks
+
 T = TypeVar("T")
 
 
@@ -65,8 +67,8 @@ class Endpoint:
 
     async def ask_all(self, calls: Sequence[Call]) -> list[Any]:
         answers = []
-        for start in range(0, len(calls), 16):
-            answers += await together(*map(self.ask, calls[start : start + 16]))
+        for some in chunks(calls, 16):
+            answers += await together(*map(self.ask, some))
         return answers
 
 

@@ -41,6 +41,9 @@ _CHUNK = 500
 _RETRY_SECONDS = 300
 PATIENT = Terms(Lane.NORMAL, patience=3600, repeats_after_429=5)
 
+# How to fetch a page, how to store part of one, and the tables that this fills.
+_List = tuple[Callable[..., Awaitable[Page[Any]]], Callable[..., Awaitable[int]], Growth]
+
 
 @dataclass(frozen=True, slots=True)
 class Progress:
@@ -66,19 +69,18 @@ class Importer:
     async def run(self, slug: str) -> AsyncIterator[Progress]:
         """Yields as it goes. Raises ProviderError, keeping its place."""
         provider, place = self.providers[slug], f"fleet.place.{slug}"
-        lists: dict[str, tuple[Callable[..., Awaitable[Page[Any]]], Callable[..., Awaitable[int]]]]
-        lists = {
-            "eSIMs": (provider.list_profiles, self._take_profiles),
-            "orders": (provider.list_sales, self._take_sales),
-        }
-        growth = {
-            "eSIMs": Growth(self.db, Esim, LastReading),
-            "orders": Growth(self.db, Order),
+        lists: dict[str, _List] = {
+            "eSIMs": (
+                provider.list_profiles,
+                self._take_profiles,
+                Growth(self.db, Esim, LastReading),
+            ),
+            "orders": (provider.list_sales, self._take_sales, Growth(self.db, Order)),
         }
         saved: str | None = await read_state(self.db, place) or "eSIMs:"
         while saved:
             what, _, cursor = saved.partition(":")
-            (fetch, take), asked_at = lists[what], clock.now()
+            (fetch, take, growth), asked_at = lists[what], clock.now()
             try:
                 with calling(PATIENT):
                     page = await fetch(cursor or None)
@@ -88,7 +90,7 @@ class Importer:
             yield Progress(what, 0, 0)  # so that an empty list is reported too
             for some in chunks(page.items, _CHUNK):
                 added = await take(slug, some, asked_at)
-                await growth[what].note(added)
+                await growth.note(added)
                 yield Progress(what, len(some), added)
             following = "orders:" if what == "eSIMs" else None
             await self._save(place, saved := f"{what}:{page.cursor}" if page.cursor else following)

@@ -15,7 +15,7 @@ from app.core.errors import InvalidInput
 from app.core.ids import IdKind
 from app.core.text import within
 from app.infra.columns import Record
-from app.infra.database import Condition, Database, Queries
+from app.infra.database import Condition, Queries
 from app.infra.prepared import Prepared
 
 DEFAULT_PAGE = 20
@@ -99,7 +99,7 @@ class Listing(Generic[R]):
         return [self.table.table().c[name] == value for name, value in self.equals]
 
     async def pages(
-        self, db: Database, parent: str, parent_ids: Sequence[str], window: Window
+        self, db: Queries, parent: str, parent_ids: Sequence[str], window: Window
     ) -> dict[str, Slice[R]]:
         """The same page for each of several parents, in one statement."""
         one = len(parent_ids) == 1
