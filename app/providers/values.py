@@ -46,6 +46,12 @@ class Allowance(Word):
     PAY_AS_YOU_GO = auto()
 
 
+class ValidityStart(Word):
+    PURCHASE = auto()
+    INSTALLATION = auto()
+    FIRST_USE = auto()
+
+
 class EsimStatus(Word):
     READY = auto()
     ACTIVE = auto()
@@ -121,6 +127,16 @@ class Offer:
     sms: Quota | None = None
     networks: tuple[Network, ...] = ()
     recurrence: Recurrence | None = None
+    starts: ValidityStart | None = None  # when its days begin to count
+    daily_bytes: int | None = None  # full-speed data a day, where there is a daily quota
+    throttled_kbps: int | None = None  # the speed once that quota is used
+    roaming_data_bytes: int | None = None  # where less than `data_bytes` may be used abroad
+    home_countries: tuple[str, ...] = ()  # where `roaming_data_bytes` does not apply
+    description: str | None = None  # the provider's, as plain text
+    notes: tuple[str, ...] = ()  # what the provider wants a buyer to read first, as plain text
+    # What a GB of pay-as-you-go usage costs in `usage_currency`, by ISO alpha-2 code.
+    cost_per_gb: Mapping[str, Decimal] = field(default_factory=dict)
+    least_price: Money | None = None  # the provider forbids selling it for less
     # What the provider can do in general but not for eSIMs of this offer, and why.
     lacks: Mapping[Capability, str] = field(default_factory=dict)
     # The adapter's own notes, handed back to it untouched.
@@ -221,6 +237,8 @@ class Profile:
     suspended: bool | None = None
     activation_code: ActivationCode | None = None
     install_pin: str | None = field(default=None, repr=False)
+    phone_number: str | None = None  # E.164
+    sim_pin: str | None = field(default=None, repr=False)  # unlocks the SIM once it is installed
     apn: str | None = None
     tier: str | None = None
     offer_code: str | None = None
