@@ -12,7 +12,7 @@ from app.infra.database import Condition
 from app.infra.jobs import Job, Jobs, Lease
 from app.outbox.tables import DeliveryStatus, WebhookDelivery
 
-_EVERY_SECONDS = 3600
+HOUSEKEEPING = "housekeeping"
 _BATCH = 2000
 
 
@@ -20,9 +20,8 @@ class Housekeeping:
     def __init__(self, jobs: Jobs, retention_days: int) -> None:
         self._jobs = jobs
         self._retention_days = retention_days
-        jobs.handle("housekeeping", self._prune, standing=["all"])
 
-    async def _prune(self, lease: Lease) -> float:
+    async def prune(self, lease: Lease) -> float | None:
         old = clock.in_seconds(-self._retention_days * 86_400)
         ended = col(WebhookDelivery.status) != DeliveryStatus.PENDING
         spent: dict[type[Record], Condition] = {
@@ -42,4 +41,4 @@ class Housekeeping:
             some = sa.select(*key).where(condition).limit(_BATCH)
             async with lease.transaction() as tx:
                 more |= await tx.delete(table, sa.tuple_(*key).in_(some)) == _BATCH
-        return 0 if more else _EVERY_SECONDS
+        return 0 if more else None

@@ -16,6 +16,7 @@ from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 from starlette.websockets import WebSocket
 
+from app.background import run_in_background
 from app.infra.logs import configure_logging
 from app.infra.tracing import export_spans, flush_spans
 from app.services import Services
@@ -32,7 +33,7 @@ from app.web.probes import Probes
 from app.web.provider_webhooks import receive_webhook
 from app.web.requests import RequestIds, error_response
 from app.web.websocket import Socket
-from app.wiring import open_stores, run_in_background, wire
+from app.wiring import open_stores, wire
 
 Route = Callable[[Request], Awaitable[Response]]
 

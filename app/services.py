@@ -6,7 +6,9 @@ from app.access.audit import AuditLog
 from app.access.authenticator import Authenticator
 from app.access.keys import ApiKeys
 from app.access.tokens import Tokens
+from app.alerts.actions import Actions
 from app.alerts.rules import AlertRules
+from app.alerts.watch import Watch
 from app.catalog.catalog import Catalog
 from app.catalog.merchandising import Merchandising
 from app.catalog.sync import CatalogSyncer
@@ -17,16 +19,23 @@ from app.esims.top_ups import TopUpPackages
 from app.fleet.assignment import Assignments
 from app.fleet.batches import Batches
 from app.fleet.importer import Importer
+from app.fleet.runner import BatchRunner
+from app.housekeeping import Housekeeping
 from app.inbox.inbox import Inbox
 from app.infra.database import Database
 from app.infra.hub import Hub
 from app.infra.jobs import Jobs
 from app.infra.redis import SharedRedis
+from app.metering.cutoff import Cutoff
+from app.metering.meter import Meter
 from app.metering.renewals import Renewals
 from app.orders.checkout import Checkout
+from app.orders.fulfilment import Fulfilment
 from app.orders.refunds import RefundDesk
+from app.orders.repayment import Repayment
 from app.orders.review import ReviewDesk
 from app.orders.watching import Watcher
+from app.outbox.courier import Courier
 from app.outbox.endpoints import Endpoints
 from app.providers.accounts import Accounts
 from app.providers.registry import Providers
@@ -37,6 +46,7 @@ from app.support.erasure import Erasure
 from app.usage.fetcher import Fetcher
 from app.usage.reader import UsageReader
 from app.usage.store import ReadingStore
+from app.usage.sweep import Sweep
 from app.wallets.adjustments import Adjustments
 
 
@@ -68,11 +78,16 @@ class Services:
     readings: ReadingStore
     fetcher: Fetcher
     usage: UsageReader
+    sweep: Sweep
 
     checkout: Checkout
+    fulfilment: Fulfilment
+    repayment: Repayment
     refunds: RefundDesk
     review: ReviewDesk
     watcher: Watcher
+    meter: Meter
+    cutoff: Cutoff
     renewals: Renewals
     inbox: Inbox
 
@@ -83,5 +98,10 @@ class Services:
     importer: Importer
     assignments: Assignments
     batches: Batches
+    batch_runner: BatchRunner
     alert_rules: AlertRules
+    alert_watch: Watch
+    alert_actions: Actions
     endpoints: Endpoints
+    courier: Courier
+    housekeeping: Housekeeping

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from decimal import Decimal
 from functools import reduce
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 import orjson
 from babel.numbers import is_currency
@@ -18,6 +18,7 @@ from pydantic import (
     HttpUrl,
     SecretStr,
     ValidationError,
+    create_model,
     field_validator,
     model_validator,
 )
@@ -27,7 +28,7 @@ from redis.asyncio.connection import parse_url
 from app.core.countries import find_country
 from app.core.faults import BadSetting
 from app.infra.engines import async_url
-from app.providers import esimdatastore, esimfly, esimtech, nxtl
+from app.providers.plugins import installed_plugins
 from app.web.persisted import read_allow_list
 
 
@@ -71,13 +72,19 @@ Period = Annotated[float, Field(ge=0, le=30 * 86_400)]  # 0 switches the schedul
 Lowered = BeforeValidator(lambda text: str(text).strip().lower())
 
 
-class ProviderAccounts(BaseModel):
-    model_config = ConfigDict(extra="forbid")
+def _provider_accounts() -> type[BaseModel]:
+    """A field for each installed provider, named by its slug."""
+    fields: dict[str, Any] = {
+        slug: (plugin.settings, Field(default_factory=plugin.settings))
+        for slug, plugin in installed_plugins().items()
+    }
+    return create_model("ProviderAccounts", __config__=ConfigDict(extra="forbid"), **fields)
 
-    esimdatastore: Annotated[esimdatastore.Settings, Field(default_factory=esimdatastore.Settings)]
-    esimfly: Annotated[esimfly.Settings, Field(default_factory=esimfly.Settings)]
-    nxtl: Annotated[nxtl.Settings, Field(default_factory=nxtl.Settings)]
-    esimtech: Annotated[esimtech.Settings, Field(default_factory=esimtech.Settings)]
+
+if TYPE_CHECKING:
+    ProviderAccounts = BaseModel
+else:
+    ProviderAccounts = _provider_accounts()
 
 
 class Settings(BaseSettings):

@@ -1,6 +1,5 @@
 """The one place where the parts are put together, opened and closed."""
 
-import asyncio
 from collections.abc import AsyncIterator, Callable
 from contextlib import AsyncExitStack, asynccontextmanager
 
@@ -12,6 +11,8 @@ from app.access.tokens import Tokens
 from app.alerts.actions import Actions
 from app.alerts.rules import AlertRules
 from app.alerts.watch import Watch
+from app.background import register_jobs
+from app.background import run_in_background as run_in_background
 from app.catalog.catalog import Catalog
 from app.catalog.merchandising import Merchandising
 from app.catalog.pricing import Pricing
@@ -33,7 +34,6 @@ from app.infra.hub import Hub
 from app.infra.jobs import Jobs
 from app.infra.migrations import migrate
 from app.infra.redis import SharedRedis
-from app.infra.worker import Worker
 from app.metering.cutoff import Cutoff
 from app.metering.meter import Meter
 from app.metering.renewals import Renewals
@@ -48,8 +48,8 @@ from app.orders.sourcing import Sourcing
 from app.orders.watching import Watcher
 from app.outbox.courier import Courier
 from app.outbox.endpoints import Endpoints
-from app.providers import esimdatastore, esimfly, esimtech, nxtl
 from app.providers.accounts import Accounts
+from app.providers.plugins import installed_plugins
 from app.providers.protocol import Provider
 from app.providers.registry import Providers
 from app.services import Services
@@ -66,13 +66,12 @@ from app.wallets.adjustments import Adjustments
 from app.wallets.ledger import Ledger, stored_currency
 
 ADAPTERS: dict[str, Callable[..., Provider]] = {
-    adapter.slug: adapter
-    for adapter in (esimdatastore.Adapter, esimfly.Adapter, nxtl.Adapter, esimtech.Adapter)
+    slug: plugin.adapter for slug, plugin in installed_plugins().items()
 }
 
 
 def wire(settings: Settings) -> Services:
-    """Connects to nothing yet. A part that has jobs registers their handlers as it is made."""
+    """Connects to nothing yet."""
     db = Database(settings.database, settings.database_pool_size)
     redis_url = reveal(settings.redis_url)
     redis = SharedRedis(redis_url, settings.redis_prefix) if redis_url else None
@@ -93,7 +92,7 @@ def wire(settings: Settings) -> Services:
 
     pricing = Pricing(settings.currency, settings.exchange_rates, settings.markup_percent)
     catalog = Catalog(db, providers, pricing, settings.regions)
-    syncer = CatalogSyncer(db, providers, catalog, jobs, settings.catalog_sync_seconds)
+    syncer = CatalogSyncer(db, providers, catalog, jobs)
 
     inventory = Inventory(db, providers, journal)
     installations = Installations(db, providers, inventory, jobs)
@@ -117,20 +116,13 @@ def wire(settings: Settings) -> Services:
     checkout = Checkout(
         db, book, catalog, inventory, top_ups, Sourcing(catalog, providers, accounts)
     )
-    meter = Meter(db, providers, catalog, inventory, ledger, jobs, settings.metering_seconds)
+    meter = Meter(db, providers, catalog, inventory, ledger, jobs)
 
     support, audit = SupportDesk(db, inventory), AuditLog(db)
-    watch = Watch(db, accounts, journal, jobs, settings.alert_seconds)
+    watch = Watch(db, accounts, journal, jobs)
     courier = Courier(db, jobs, settings.webhook_allow_private, settings.webhook_retry_seconds)
 
-    # These only run jobs, so nothing but their registration keeps them.
-    Cutoff(db, providers, suspensions, jobs)
-    Sweep(db, providers, fetcher, jobs, settings.usage_refresh_seconds, freshness.fresh_seconds)
-    Actions(db, inventory, suspensions, top_ups, checkout, audit, jobs)
-    BatchRunner(db, checkout, suspensions, support, jobs)
-    Housekeeping(jobs, settings.retention_days)
-
-    return Services(
+    services = Services(
         db=db,
         redis=redis,
         hub=hub,
@@ -154,23 +146,33 @@ def wire(settings: Settings) -> Services:
         readings=readings,
         fetcher=fetcher,
         usage=usage,
+        sweep=Sweep(db, fetcher, freshness.fresh_seconds),
         checkout=checkout,
+        fulfilment=fulfilment,
+        repayment=repayment,
         refunds=RefundDesk(db, inventory, repayment, jobs),
         review=ReviewDesk(db, providers, fulfilment, repayment, jobs),
         watcher=Watcher(db, hub),
+        meter=meter,
+        cutoff=Cutoff(db, providers, suspensions),
         renewals=Renewals(db, inventory, fetcher, ledger, jobs, settings.renewal_check_seconds),
         inbox=Inbox(db, providers, inventory, usage, meter, jobs),
         support=support,
         administration=Administration(db, providers, accounts),
         erasure=Erasure(db),
-        importer=Importer(
-            db, providers, catalog, syncer, inventory, readings, jobs, settings.fleet_sync_seconds
-        ),
+        importer=Importer(db, providers, catalog, syncer, inventory, readings),
         assignments=Assignments(db, inventory, directory, audit),
         batches=Batches(db, catalog, providers, accounts, jobs),
+        batch_runner=BatchRunner(db, checkout, suspensions, support),
         alert_rules=AlertRules(db, providers, watch, settings.currency),
+        alert_watch=watch,
+        alert_actions=Actions(db, inventory, suspensions, top_ups, checkout, audit),
         endpoints=Endpoints(db, courier),
+        courier=courier,
+        housekeeping=Housekeeping(jobs, settings.retention_days),
     )
+    register_jobs(services, settings)
+    return services
 
 
 @asynccontextmanager
@@ -200,17 +202,3 @@ async def open_stores(services: Services) -> AsyncIterator[Services]:
             raise BadSetting(f"ESIM_CURRENCY: this database holds wallets in {stored}")
         await services.catalog.refresh()
         yield services
-
-
-@asynccontextmanager
-async def run_in_background(services: Services) -> AsyncIterator[None]:
-    worker = Worker(services.db, services.jobs)
-    await worker.start()
-    loops = [asyncio.create_task(each()) for each in (services.hub.relay, services.catalog.watch)]
-    try:
-        yield
-    finally:
-        await worker.stop()
-        for loop in loops:
-            loop.cancel()
-        await asyncio.gather(*loops, return_exceptions=True)

@@ -18,7 +18,7 @@ from app.esims.suspension import Suspensions
 from app.esims.tables import Esim
 from app.esims.top_ups import TopUpPackages
 from app.infra.database import Database
-from app.infra.jobs import Jobs, Lease
+from app.infra.jobs import Lease
 from app.orders.checkout import Checkout, OrderTerms
 from app.orders.tables import Order, OrderStatus
 from app.providers.protocol import TopsUp
@@ -39,12 +39,8 @@ class Actions:
     top_ups: TopUpPackages
     checkout: Checkout
     audit: AuditLog
-    jobs: Jobs
 
-    def __post_init__(self) -> None:
-        self.jobs.handle(ACT, self._act)
-
-    async def _act(self, lease: Lease) -> float | None:
+    async def act(self, lease: Lease) -> float | None:
         [alert] = await self.db.all(select(Alert).filter_by(id=lease.key))
         [rule] = await self.db.all(select(AlertRule).filter_by(id=alert.rule_id))
         action, arguments = f"alert.{rule.action}", {"alertId": alert.id}

@@ -21,25 +21,21 @@ from app.providers.errors import ProviderError
 
 log = structlog.get_logger()
 
-_WATCH = "alerts.watch"
+WATCH_ALERTS = "alerts.watch"
 _BATCH = 200
 
 
 class Watch:
-    def __init__(
-        self, db: Database, accounts: Accounts, journal: Journal, jobs: Jobs, every: float
-    ) -> None:
+    def __init__(self, db: Database, accounts: Accounts, journal: Journal, jobs: Jobs) -> None:
         self._db = db
         self._accounts = accounts
         self._journal = journal
         self._jobs = jobs
-        self._every = every
-        jobs.handle(_WATCH, self._look, standing=["all"])
 
     def look_now(self, tx: Transaction) -> None:
-        self._jobs.enqueue(tx, _WATCH, "all")
+        self._jobs.enqueue(tx, WATCH_ALERTS, "all")
 
-    async def _look(self, lease: Lease) -> float:
+    async def look(self, lease: Lease) -> float | None:
         more = False
         for rule in await self._db.all(select(AlertRule).filter_by(deleted_at=None)):
             try:
@@ -49,7 +45,7 @@ class Watch:
                 log.warning("alerts.no_figure", rule=rule.id, error=str(error))
             else:
                 more |= await self._compare(lease, rule, breaches)
-        return 0 if more else self._every
+        return 0 if more else None
 
     async def _breaches(self, rule: AlertRule) -> Breaches:
         slug = str(rule.provider)

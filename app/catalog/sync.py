@@ -15,7 +15,7 @@ from app.providers.registry import Providers
 
 log = structlog.get_logger()
 
-_SYNC = "catalog.sync"
+SYNC_CATALOG = "catalog.sync"
 _LEAST_GAP_SECONDS = 900.0
 _ROWS_AT_ONCE = 500
 _RETRY_SECONDS = 30.0
@@ -23,15 +23,11 @@ _PATIENT = Terms(Lane.NORMAL, patience=120, repeats_after_429=5)
 
 
 class CatalogSyncer:
-    def __init__(
-        self, db: Database, providers: Providers, catalog: Catalog, jobs: Jobs, every: float
-    ) -> None:
+    def __init__(self, db: Database, providers: Providers, catalog: Catalog, jobs: Jobs) -> None:
         self._db = db
         self._providers = providers
         self._catalog = catalog
         self._jobs = jobs
-        self._every = every
-        jobs.handle(_SYNC, self._keep_fresh, standing=providers.slugs)
 
     async def sync(self, slug: str) -> int:
         """Returns how many offers the provider has. Raises ProviderError, keeping the old ones."""
@@ -59,15 +55,15 @@ class CatalogSyncer:
 
     async def report_outdated(self, tx: Transaction, slug: str) -> None:
         await tx.update(CatalogSync, col(CatalogSync.provider) == slug, outdated=True)
-        self._jobs.enqueue(tx, _SYNC, slug)
+        self._jobs.enqueue(tx, SYNC_CATALOG, slug)
 
-    async def _keep_fresh(self, lease: Lease) -> float | None:
+    async def keep_fresh(self, lease: Lease) -> float | None:
         slug = lease.key
         if slug not in self._providers:
             return None
         last = await self._db.first(select(CatalogSync).filter_by(provider=slug))
         synced_at = last.synced_at if last else None
-        period = min(self._every, _LEAST_GAP_SECONDS) if last and last.outdated else self._every
+        period = min(lease.period, _LEAST_GAP_SECONDS) if last and last.outdated else lease.period
         if synced_at and (left := period - clock.seconds_since(synced_at)) > 0:
             return left
         try:
@@ -77,5 +73,5 @@ class CatalogSyncer:
             async with lease.transaction() as tx:
                 await tx.add_new(CatalogSync(provider=slug))
             # A retry starts from the first page, so with a catalogue in hand it can wait.
-            return min(_RETRY_SECONDS * (30 if synced_at else 1), self._every)
-        return self._every
+            return min(_RETRY_SECONDS * (30 if synced_at else 1), lease.period)
+        return None

@@ -19,7 +19,7 @@ from app.providers.rests import Rests
 
 log = structlog.get_logger()
 
-_DESCRIBE = "esim.describe"
+DESCRIBE_ESIM = "esim.describe"
 _DEADLINE_SECONDS = 5.0
 _GIVE_UP_SECONDS = 3600.0
 _ASK_AGAIN_SECONDS = 60
@@ -36,11 +36,10 @@ class Installations:
         self._reads = Flights[str, Esim]()
         self._asked: TTLCache[str, bool] = TTLCache(10_000, _ASK_AGAIN_SECONDS)
         self._rests = Rests(refused=_ASK_AGAIN_SECONDS)
-        jobs.handle(_DESCRIBE, self._describe_later)
 
     def complete_later(self, tx: Transaction, esim: Esim) -> None:
         if not esim.described:
-            self._jobs.enqueue(tx, _DESCRIBE, esim.id)
+            self._jobs.enqueue(tx, DESCRIBE_ESIM, esim.id)
 
     async def complete(self, esim: Esim) -> Esim:
         """The eSIM with its install data. Raises only if there is no code to show at all."""
@@ -68,7 +67,7 @@ class Installations:
             locked = await lock_esim(tx, esim.id)
             return await self._inventory.update(tx, locked, **install_columns(profile))
 
-    async def _describe_later(self, lease: Lease) -> float | None:
+    async def describe_later(self, lease: Lease) -> float | None:
         esim = await read_esim(self._db, lease.key)
         age = clock.seconds_since(esim.created_at)
         if esim.described or esim.is_terminated or age > _GIVE_UP_SECONDS:

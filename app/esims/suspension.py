@@ -23,7 +23,7 @@ from app.providers.values import Capability
 
 log = structlog.get_logger()
 
-_SWITCH = "esim.switch"
+SWITCH_ESIM = "esim.switch"
 _WAIT_SECONDS = 5.0
 _TURN_SECONDS = 0.25
 _TRIES_IN_DOUBT = 3
@@ -53,7 +53,6 @@ class Suspensions:
         self._jobs = jobs
         self._hub = hub
         self._resumes: TTLCache[str, int] = TTLCache(10_000, _RESUMES_FORGOTTEN_SECONDS)
-        jobs.handle(_SWITCH, self._switch)
 
     async def suspend(self, caller: Caller, esim_id: str, *, urgent: bool = True) -> Esim:
         async with self._db.transaction() as tx:
@@ -77,7 +76,7 @@ class Suspensions:
             return await self._inventory.update(
                 tx, esim, causes=causes, suspended_for=causes, switch_refusal=None
             )
-        self._jobs.enqueue(tx, _SWITCH, esim.id, urgent=urgent)
+        self._jobs.enqueue(tx, SWITCH_ESIM, esim.id, urgent=urgent)
         return await self._inventory.update(
             tx, esim, causes=causes, switching=True, switch_refusal=None
         )
@@ -118,11 +117,11 @@ class Suspensions:
             raise Terminated
         return esim
 
-    async def _switch(self, lease: Lease) -> float | None:
+    async def switch(self, lease: Lease) -> float | None:
         async with lease.transaction() as tx:
             # The turn is kept until a try is answered, so an earlier one may have landed.
-            in_doubt = (await lock_esim(tx, lease.key)).busy_with == _SWITCH
-            esim = await self._inventory.take_turn(tx, lease.key, _SWITCH)
+            in_doubt = (await lock_esim(tx, lease.key)).busy_with == SWITCH_ESIM
+            esim = await self._inventory.take_turn(tx, lease.key, SWITCH_ESIM)
             if esim is None:
                 return _TURN_SECONDS
             if esim.is_terminated or not esim.switching:
@@ -179,7 +178,7 @@ class Suspensions:
                 busy_with=None,
             )
         elif superseded:
-            await self._inventory.end_turn(tx, esim.id, _SWITCH)
+            await self._inventory.end_turn(tx, esim.id, SWITCH_ESIM)
         else:
             lacks = dict(esim.lacks)
             if refusal is Reason.NOT_SUPPORTED:

@@ -22,7 +22,7 @@ from app.esims.inventory import Inventory, install_columns, new_esim
 from app.esims.tables import Esim
 from app.fleet.inflight import InFlight
 from app.infra.database import Database, Transaction
-from app.infra.jobs import Jobs, Lease
+from app.infra.jobs import Lease
 from app.infra.state import read_state, write_state
 from app.infra.statistics import Growth
 from app.orders.book import cost_columns
@@ -36,7 +36,7 @@ from app.usage.tables import LastReading
 
 log = structlog.get_logger()
 
-_IMPORT = "fleet.import"
+IMPORT_FLEET = "fleet.import"
 _CHUNK = 500
 _RETRY_SECONDS = 300
 PATIENT = Terms(Lane.NORMAL, patience=3600, repeats_after_429=5)
@@ -60,11 +60,6 @@ class Importer:
     syncer: CatalogSyncer
     inventory: Inventory
     readings: ReadingStore
-    jobs: Jobs
-    every: float
-
-    def __post_init__(self) -> None:
-        self.jobs.handle(_IMPORT, self._on_schedule, self.providers.slugs if self.every else ())
 
     async def run(self, slug: str) -> AsyncIterator[Progress]:
         """Yields as it goes. Raises ProviderError, keeping its place."""
@@ -100,12 +95,12 @@ class Importer:
         async with self.db.transaction() as tx:
             await write_state(tx, name, value)
 
-    async def _on_schedule(self, lease: Lease) -> float | None:
+    async def run_if_due(self, lease: Lease) -> float | None:
         slug = lease.key
-        if not self.every or slug not in self.providers:
+        if not lease.period:
             return None
         last = await read_state(self.db, f"fleet.synced_at.{slug}")
-        if last and (left := self.every - clock.seconds_since(datetime.fromisoformat(last))) > 0:
+        if last and (left := lease.period - clock.seconds_since(datetime.fromisoformat(last))) > 0:
             return left
         if not await self.syncer.has_tried_all():  # the catalogue names what the eSIMs are
             return 1
@@ -114,9 +109,9 @@ class Importer:
             added = sum([progress.added async for progress in self.run(slug)])
         except ProviderError as error:
             log.warning("fleet.import_failed", provider=slug, error=str(error))
-            return min(self.every, _RETRY_SECONDS)
+            return min(lease.period, _RETRY_SECONDS)
         log.info("fleet.imported", provider=slug, added=added)
-        return self.every
+        return None
 
     async def _take_profiles(
         self, slug: str, profiles: Sequence[Profile], asked_at: datetime

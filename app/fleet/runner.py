@@ -14,7 +14,7 @@ from app.esims.suspension import Suspensions
 from app.esims.tables import Esim
 from app.fleet.tables import Batch, BatchKind, BatchRow, RowStatus
 from app.infra.database import Database
-from app.infra.jobs import Jobs, Lease
+from app.infra.jobs import Lease
 from app.orders.checkout import Checkout, OrderTerms
 from app.orders.tables import Order, OrderStatus
 from app.providers.calls import Lane, Terms, calling
@@ -39,12 +39,8 @@ class BatchRunner:
     checkout: Checkout
     suspensions: Suspensions
     support: SupportDesk
-    jobs: Jobs
 
-    def __post_init__(self) -> None:
-        self.jobs.handle(RUN_BATCH, self._run)
-
-    async def _run(self, lease: Lease) -> float | None:
+    async def run(self, lease: Lease) -> float | None:
         [batch] = await self.db.all(select(Batch).filter_by(id=lease.key))
         unfinished = col(BatchRow.status).in_((RowStatus.WAITING, RowStatus.RUNNING))
         statement = select(BatchRow).filter_by(batch_id=batch.id).where(unfinished)

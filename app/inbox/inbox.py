@@ -22,7 +22,7 @@ from app.providers.values import Hint
 from app.usage.reader import UsageReader
 
 _INCOMING = IdKind("inc", "incoming event")
-_HANDLE = "webhook.incoming"
+HANDLE_WEBHOOK = "webhook.incoming"
 
 
 class Inbox:
@@ -41,7 +41,6 @@ class Inbox:
         self._usage = usage
         self._meter = meter
         self._jobs = jobs
-        jobs.handle(_HANDLE, self._handle)
 
     async def receive(self, slug: str, headers: Mapping[str, str], body: bytes) -> bool:
         """Whether the event is new. Raises BadSignature or Garbled, having stored nothing."""
@@ -54,10 +53,10 @@ class Inbox:
         )
         async with self._db.transaction() as tx:
             if is_new := await tx.add_new(event):
-                self._jobs.enqueue(tx, _HANDLE, event.id)
+                self._jobs.enqueue(tx, HANDLE_WEBHOOK, event.id)
         return is_new
 
-    async def _handle(self, lease: Lease) -> None:
+    async def handle(self, lease: Lease) -> None:
         async with lease.transaction() as tx:
             unhandled = (col(IncomingEvent.id) == lease.key) & col(IncomingEvent.handled_at).is_(
                 None

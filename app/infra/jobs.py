@@ -45,6 +45,7 @@ class BackOff(Exception):
 class Lease:
     job: Job
     db: Database
+    period: float = 0  # of the job's schedule; 0 if it has none
 
     @property
     def key(self) -> str:
@@ -67,22 +68,34 @@ class Lease:
             tx.last_steps.append(fence)
 
 
-# Returns the seconds until it should run again, or None when the work is done.
+# Returns the seconds until it should run again, or None when the work is done. A scheduled job
+# that is done runs again after its period.
 Handler = Callable[[Lease], Awaitable[float | None]]
+
+
+@dataclass(frozen=True, slots=True)
+class Schedule:
+    """Jobs that always exist, one for each key. A period of 0 switches them off."""
+
+    period: float
+    keys: Sequence[str] = ("all",)
+    first_after: float = 0
 
 
 class Jobs:
     def __init__(self) -> None:
         self.handlers: dict[str, Handler] = {}
-        self.standing: list[tuple[str, str, float]] = []
+        self.schedules: dict[tuple[str, str], Schedule] = {}  # by kind and key
         self.on_queued: Callable[[float], None] = lambda delay: None
 
-    def handle(
-        self, kind: str, handler: Handler, standing: Sequence[str] = (), first_after: float = 0
-    ) -> None:
-        """`standing` names jobs that always exist: schedules, whose handler returns the period."""
+    def handle(self, kind: str, handler: Handler, schedule: Schedule | None = None) -> None:
         self.handlers[kind] = handler
-        self.standing += [(kind, key, first_after) for key in standing]
+        if schedule and schedule.period:
+            self.schedules |= {(kind, key): schedule for key in schedule.keys}
+
+    def period(self, job: Job) -> float:
+        schedule = self.schedules.get((job.kind, job.key))
+        return schedule.period if schedule else 0
 
     def enqueue(
         self, tx: Transaction, kind: str, *keys: str, delay: float = 0, urgent: bool = False

@@ -35,8 +35,8 @@ class Worker:
     async def start(self) -> None:
         async with self._db.transaction() as tx:
             # Brought forward if they exist: a period may be shorter now, or a back-off needless.
-            for kind, key, delay in sorted(self._jobs.standing):
-                self._jobs.enqueue(tx, kind, key, delay=delay)
+            for (kind, key), schedule in sorted(self._jobs.schedules.items()):
+                self._jobs.enqueue(tx, kind, key, delay=schedule.first_after)
         self._jobs.on_queued = self._wake_in
         self._loops = [asyncio.create_task(self._claim_loop()), asyncio.create_task(self._renew())]
 
@@ -68,7 +68,7 @@ class Worker:
             self._wake.clear()
             try:
                 for job in await self._claim():
-                    lease = Lease(job, self._db)
+                    lease = Lease(job, self._db, self._jobs.period(job))
                     task = asyncio.create_task(self._run(lease), context=contextvars.Context())
                     self._running[task] = lease
                     task.add_done_callback(self._vacate)
@@ -131,6 +131,8 @@ class Worker:
         except Exception:
             log.exception("job.failed")
             again, failures = 2.0 ** min(job.failures, 8), job.failures + 1
+        if again is None and lease.period:
+            again = lease.period
         # If this fails, the lease runs out and the job is claimed again.
         with suppress(DatabaseDown):
             await self._finish(lease, again, failures)

@@ -5,11 +5,11 @@ from sqlmodel import col, select
 from app.esims.suspension import Suspensions
 from app.esims.tables import Esim, SuspensionCause
 from app.infra.database import Database
-from app.infra.jobs import Jobs, Lease
+from app.infra.jobs import Lease
 from app.providers.protocol import Meters, Suspends
 from app.providers.registry import Providers
 from app.providers.values import EsimStatus
-from app.wallets.ledger import FUNDS_CHANGED, wallet_of
+from app.wallets.ledger import wallet_of
 
 # A provider may refuse the change, so it is looked at again until it holds.
 _CHECK_AGAIN_SECONDS = 60
@@ -17,15 +17,12 @@ _EMPTY = frozenset({SuspensionCause.EMPTY_WALLET})
 
 
 class Cutoff:
-    def __init__(
-        self, db: Database, providers: Providers, suspensions: Suspensions, jobs: Jobs
-    ) -> None:
+    def __init__(self, db: Database, providers: Providers, suspensions: Suspensions) -> None:
         self._db = db
         self._slugs = providers.having(Meters).keys() & providers.having(Suspends).keys()
         self._suspensions = suspensions
-        jobs.handle(FUNDS_CHANGED, self._follow_wallet)
 
-    async def _follow_wallet(self, lease: Lease) -> float | None:
+    async def follow_wallet(self, lease: Lease) -> float | None:
         metered = (
             select(Esim)
             .filter_by(subscriber_id=lease.key)

@@ -26,8 +26,8 @@ from app.wallets.tables import EntryKind
 
 log = structlog.get_logger()
 
-_POLL = "metering.poll"
-_BOOK = "metering.book"
+POLL_CHARGES = "metering.poll"
+BOOK_CHARGES = "metering.book"
 _BATCH = 200
 
 
@@ -40,7 +40,6 @@ class Meter:
         inventory: Inventory,
         ledger: Ledger,
         jobs: Jobs,
-        every: float,
     ) -> None:
         self._db = db
         self._metered = providers.having(Meters)
@@ -48,9 +47,6 @@ class Meter:
         self._inventory = inventory
         self._ledger = ledger
         self._jobs = jobs
-        self._every = every
-        jobs.handle(_POLL, self._poll, standing=list(self._metered))
-        jobs.handle(_BOOK, self._book_waiting, standing=list(self._metered))
 
     async def take(self, tx: Transaction, slug: str, charges: Sequence[Charge]) -> None:
         if not charges:
@@ -78,9 +74,9 @@ class Meter:
             where=col(UsageCharge.cost_currency).is_(None),
         )
         await tx.execute(statement, rows)
-        self._jobs.enqueue(tx, _BOOK, slug)
+        self._jobs.enqueue(tx, BOOK_CHARGES, slug)
 
-    async def _poll(self, lease: Lease) -> float | None:
+    async def poll(self, lease: Lease) -> float | None:
         slug, name = lease.key, f"metering.cursor.{lease.key}"
         if slug not in self._metered:
             return None
@@ -90,16 +86,16 @@ class Meter:
                 page = await self._metered[slug].charges_after(cursor)
         except ProviderError as error:
             log.warning("metering.poll_failed", provider=slug, error=str(error))
-            return min(self._every, 30)
+            return min(lease.period, 30)
         charges = list(page.items)
         if page.cursor in (None, cursor) and not charges:
-            return self._every
+            return None
         async with lease.transaction() as tx:
             await self.take(tx, slug, charges)
             await write_state(tx, name, page.cursor or cursor)
-        return 0 if page.cursor not in (None, cursor) else self._every
+        return 0 if page.cursor not in (None, cursor) else None
 
-    async def _book_waiting(self, lease: Lease) -> float | None:
+    async def book_waiting(self, lease: Lease) -> float | None:
         """Also runs on a schedule, since a charge may come before our record of its eSIM."""
         if lease.key not in self._metered:
             return None
@@ -117,7 +113,7 @@ class Meter:
         for charge in charges:
             async with lease.transaction() as tx:
                 await self._book(tx, charge)
-        return 0 if len(charges) == _BATCH else self._every
+        return 0 if len(charges) == _BATCH else None
 
     async def _book(self, tx: Transaction, charge: UsageCharge) -> None:
         named = select(Esim.id).filter_by(provider=charge.provider, iccid=charge.iccid)

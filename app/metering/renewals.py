@@ -13,7 +13,7 @@ from app.infra.database import Database, Queries
 from app.infra.jobs import Jobs, Lease
 from app.infra.state import read_state, write_state
 from app.metering.tables import Renewal
-from app.orders.book import RECURRING_ORDER, find_order, read_order
+from app.orders.book import find_order, read_order
 from app.orders.rules import esim_histories
 from app.orders.tables import Order, OrderStatus, Payment
 from app.providers.errors import ProviderError, Rejected
@@ -25,7 +25,7 @@ from app.wallets.tables import EntryKind
 
 log = structlog.get_logger()
 
-_STOP = "renewal.stop"
+STOP_RENEWAL = "renewal.stop"
 _RETRY_SECONDS = 60.0
 
 
@@ -37,10 +37,6 @@ class Renewals:
     ledger: Ledger
     jobs: Jobs
     every: float
-
-    def __post_init__(self) -> None:
-        self.jobs.handle(RECURRING_ORDER, self._follow)
-        self.jobs.handle(_STOP, self._stop)
 
     async def set(self, caller: Caller, order_id: str, *, renew: bool) -> Esim:
         order = await find_order(self.db, caller, order_id)
@@ -61,7 +57,7 @@ class Renewals:
         await provider.set_renewal(esim.ref, order.reference, renew)
         return esim
 
-    async def _follow(self, lease: Lease) -> float | None:
+    async def follow(self, lease: Lease) -> float | None:
         order = await read_order(self.db, lease.key)
         esim = await read_esim(self.db, str(order.esim_id))
         result = (await self.fetcher.fetch([esim], clock.in_seconds(-self.every / 2)))[esim.id]
@@ -80,10 +76,10 @@ class Renewals:
         if not esim.is_terminated:
             return self.every
         async with lease.transaction() as tx:
-            self.jobs.enqueue(tx, _STOP, order.id)
+            self.jobs.enqueue(tx, STOP_RENEWAL, order.id)
         return None
 
-    async def _stop(self, lease: Lease) -> float | None:
+    async def stop(self, lease: Lease) -> float | None:
         """Ends a series that nobody will pay for, unless the wallet was credited meanwhile."""
         order = await read_order(self.db, lease.key)
         esim = await read_esim(self.db, str(order.esim_id))
@@ -140,7 +136,7 @@ class Renewals:
                 )
                 await self.ledger.post(tx, posting)
                 if await _in_debt(tx, order):
-                    self.jobs.enqueue(tx, _STOP, order.id)
+                    self.jobs.enqueue(tx, STOP_RENEWAL, order.id)
 
 
 async def _in_debt(db: Queries, order: Order) -> bool:

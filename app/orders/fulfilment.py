@@ -49,13 +49,10 @@ class Fulfilment:
     jobs: Jobs
     patience: Patience
 
-    def __post_init__(self) -> None:
-        self.jobs.handle(ADVANCE_ORDER, self._advance)
-
     def matter(self, order: Order) -> "OpenPurchase | OpenTopUp":
         return (OpenPurchase if order.kind is OrderKind.PURCHASE else OpenTopUp)(self, order)
 
-    async def _advance(self, lease: Lease) -> float | None:
+    async def advance(self, lease: Lease) -> float | None:
         write = await self.db.first(select(ProviderWrite).filter_by(id=lease.key))
         if write is None:
             return None

@@ -47,9 +47,6 @@ class Repayment:
     jobs: Jobs
     patience: Patience
 
-    def __post_init__(self) -> None:
-        self.jobs.handle(ADVANCE_REFUND, self._advance)
-
     async def matter(self, write: ProviderWrite) -> "OpenRefund":
         [refund] = await self.db.all(select(Refund).filter_by(id=write.id))
         order = await read_order(self.db, write.order_id)
@@ -70,7 +67,7 @@ class Repayment:
             failureCode=refund.failure.code if refund.failure else None,
         )
 
-    async def _advance(self, lease: Lease) -> float | None:
+    async def advance(self, lease: Lease) -> float | None:
         write = await self.db.first(select(ProviderWrite).filter_by(id=lease.key))
         if write is None:
             return None

@@ -18,8 +18,8 @@ from app.outbox.tables import DELIVERY, DeliveryStatus, WebhookDelivery, Webhook
 from app.outbox.targets import RefusedTarget, addresses_of, parse_target
 from app.providers.transport import trust_store
 
-_DISPATCH = "webhook.dispatch"
-_DELIVER = "webhook.deliver"
+DISPATCH_EVENTS = "webhook.dispatch"
+DELIVER_WEBHOOK = "webhook.deliver"
 _BATCH = 500
 _TIMEOUT_SECONDS = 15
 # Times the first wait. From 5 s: 30 s, 5 min, 30 min, 2 h, 5 h and 10 h.
@@ -55,17 +55,15 @@ class Courier:
         self._first_wait = first_wait
         self._slots = asyncio.Semaphore(_AT_ONCE)
         self._slots_of: WeakValueDictionary[str, asyncio.Semaphore] = WeakValueDictionary()
-        jobs.handle(_DISPATCH, self._dispatch, standing=["all"])
-        jobs.handle(_DELIVER, self._deliver)
 
     async def queue(self, tx: Transaction, *deliveries: WebhookDelivery) -> None:
         await tx.add(*deliveries)
-        self._jobs.enqueue(tx, _DELIVER, *(each.id for each in deliveries))
+        self._jobs.enqueue(tx, DELIVER_WEBHOOK, *(each.id for each in deliveries))
 
     def endpoints_changed(self, tx: Transaction) -> None:
-        self._jobs.enqueue(tx, _DISPATCH, "all")
+        self._jobs.enqueue(tx, DISPATCH_EVENTS, "all")
 
-    async def _dispatch(self, lease: Lease) -> float:
+    async def dispatch(self, lease: Lease) -> float | None:
         """A flag and not a cursor, because events do not commit in the order of their ids."""
         new = select(Event).filter_by(dispatched=False).order_by(Event.id).limit(_BATCH)
         events = await self._db.all(new)
@@ -76,9 +74,9 @@ class Courier:
                 await tx.execute(Event.table().update().where(taken).values(dispatched=True))
                 wanted = [(e, to) for e in events for to in endpoints if _wants(to, e)]
                 await self.queue(tx, *(delivery_of(event, to) for event, to in wanted))
-        return 0 if len(events) == _BATCH else 0.5 if endpoints else 30
+        return 0 if len(events) == _BATCH else 0.5 if endpoints else None
 
-    async def _deliver(self, lease: Lease) -> float | None:
+    async def deliver(self, lease: Lease) -> float | None:
         pending = select(WebhookDelivery).filter_by(id=lease.key, status=DeliveryStatus.PENDING)
         delivery = await self._db.first(pending)
         if delivery is None:

@@ -15,7 +15,7 @@ from app.providers.rests import Rests
 from app.usage.fetcher import Fetcher, Flight, key_of
 from app.usage.store import ReadingStore, Sample
 
-_REFRESH = "usage.refresh"
+REFRESH_USAGE = "usage.refresh"
 # How long an eSIM is left alone after a failed read, except by a caller who wants one newer.
 _REST_SECONDS = 10
 _REFUSED_REST_SECONDS = 60
@@ -45,7 +45,6 @@ class UsageReader:
         self._fetcher = fetcher
         self._jobs = jobs
         self._rests = Rests(refused=_REFUSED_REST_SECONDS, failed=_REST_SECONDS)
-        jobs.handle(_REFRESH, self._refresh)
 
     async def read(self, esims: Sequence[Esim], max_age: int | None) -> list[Usage | Refusal]:
         """With no `max_age`, an old reading is served at once and refreshed behind."""
@@ -85,7 +84,7 @@ class UsageReader:
 
     def refresh_later(self, tx: Transaction, esim_id: str) -> None:
         """After a revision, so that the status follows even if nobody asks for usage."""
-        self._jobs.enqueue(tx, _REFRESH, esim_id)
+        self._jobs.enqueue(tx, REFRESH_USAGE, esim_id)
 
     def _note_failures(self, flight: Flight) -> None:
         if not flight.cancelled() and not flight.exception():
@@ -93,7 +92,7 @@ class UsageReader:
                 if isinstance(result, ProviderError):
                     self._rests.note(key, result)
 
-    async def _refresh(self, lease: Lease) -> float | None:
+    async def refresh(self, lease: Lease) -> float | None:
         esim = await read_esim(self._db, lease.key)
         result = (await self._fetcher.fetch([esim], esim.revised_at))[esim.id]
         worth_it = clock.seconds_since(esim.revised_at) < _REFRESH_GIVE_UP_SECONDS

@@ -9,16 +9,15 @@ from app.core import clock
 from app.core.sizes import MB
 from app.esims.tables import Esim
 from app.infra.database import Database
-from app.infra.jobs import Jobs, Lease
+from app.infra.jobs import Lease
 from app.providers.calls import Lane, Terms, calling
 from app.providers.errors import NotApplied, ProviderError
-from app.providers.registry import Providers
 from app.providers.rests import Rests
 from app.providers.values import EsimStatus
 from app.usage.fetcher import Fetcher
 from app.usage.tables import LastReading
 
-_SWEEP = "usage.sweep"
+SWEEP_USAGE = "usage.sweep"
 _LOW_BYTES = 500 * MB
 _SOON_SECONDS = 2 * 86_400
 # How many freshness periods a reading may age, by urgency: running out, in use, idle.
@@ -34,23 +33,17 @@ class Sweep:
     def __init__(
         self,
         db: Database,
-        providers: Providers,
         fetcher: Fetcher,
-        jobs: Jobs,
-        every: float,
         fresh_seconds: float,
     ) -> None:
         self._db = db
-        self._providers = providers
         self._fetcher = fetcher
-        self._every = every
         self._fresh_seconds = fresh_seconds
         # Or an eSIM that cannot be read would stay first in line, and starve the rest.
         self._rests = Rests(refused=_REFUSED_REST_SECONDS, failed=fresh_seconds, size=1000)
-        jobs.handle(_SWEEP, self._sweep, providers.slugs if every else (), first_after=every)
 
-    async def _sweep(self, lease: Lease) -> float | None:
-        if not self._every or lease.key not in self._providers:
+    async def sweep(self, lease: Lease) -> float | None:
+        if not lease.period:
             return None
         started = clock.now()
         due = await self._most_urgent(lease.key)
@@ -65,7 +58,7 @@ class Sweep:
                     self._rests.note(esim_id, error)
             if any(isinstance(error, NotApplied) for error in errors.values()):
                 break
-        return max(self._every, ranking_took / _RANKING_SHARE) if ranking_took > 1 else self._every
+        return max(lease.period, ranking_took / _RANKING_SHARE) if ranking_took > 1 else None
 
     async def _most_urgent(self, slug: str) -> list[Esim]:
         reading = LastReading.table().c

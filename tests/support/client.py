@@ -8,9 +8,12 @@ from graphql import build_schema
 
 from app.core.sizes import GB
 from app.graphql.schema import print_schema
+from app.providers.plugins import installed_plugins
 from tests.support.waiting import eventually
 
+# What a test runs on unless it asks `world.prepare` for others.
 PROVIDERS = ["esimdatastore", "esimfly", "nxtl", "esimtech"]
+ALL_PROVIDERS = list(installed_plugins())
 
 ERRORS = "errors { code message field retryAfterSeconds }"
 ESIM = "id iccid status suspensionCauses switching actions"

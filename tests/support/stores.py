@@ -16,6 +16,7 @@ from app.sandbox.server import run_sandbox
 from app.sandbox.simulator import Options
 from app.settings import settings_from
 from app.wiring import open_stores, wire
+from tests.support.client import PROVIDERS
 
 POSTGRES_URL = os.environ.get("TEST_POSTGRES_URL", "postgresql://postgres@127.0.0.1:5432/postgres")
 REDIS_URL = os.environ.get("TEST_REDIS_URL", "redis://127.0.0.1:6379/0")
@@ -54,7 +55,7 @@ async def forget_keys(prefix):
 
 
 async def _fill(url):
-    async with run_sandbox(all_simulators(Options(limits=False))) as sandbox:
+    async with run_sandbox(all_simulators(Options(limits=False), PROVIDERS)) as sandbox:
         settings = settings_from(sandbox.environment() | {"ESIM_DATABASE_URL": url})
         async with open_stores(wire(settings)) as services:
             await asyncio.gather(*map(services.syncer.sync, services.providers.slugs))

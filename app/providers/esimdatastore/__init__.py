@@ -2,5 +2,14 @@
 
 from app.providers.esimdatastore.adapter import Adapter
 from app.providers.esimdatastore.settings import Settings
+from app.providers.plugins import ProviderPlugin
 
-__all__ = ["Adapter", "Settings"]
+__all__ = ["PLUGIN", "Adapter", "Settings"]
+
+PLUGIN = ProviderPlugin(
+    slug="esimdatastore",
+    settings=Settings,
+    adapter=Adapter,
+    simulator="app.sandbox.esimdatastore:Simulator",
+    position=1,
+)

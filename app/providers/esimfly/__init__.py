@@ -2,5 +2,14 @@
 
 from app.providers.esimfly.adapter import Adapter
 from app.providers.esimfly.settings import Settings
+from app.providers.plugins import ProviderPlugin
 
-__all__ = ["Adapter", "Settings"]
+__all__ = ["PLUGIN", "Adapter", "Settings"]
+
+PLUGIN = ProviderPlugin(
+    slug="esimfly",
+    settings=Settings,
+    adapter=Adapter,
+    simulator="app.sandbox.esimfly:Simulator",
+    position=2,
+)

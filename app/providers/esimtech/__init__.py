@@ -2,5 +2,14 @@
 
 from app.providers.esimtech.adapter import Adapter
 from app.providers.esimtech.settings import Settings
+from app.providers.plugins import ProviderPlugin
 
-__all__ = ["Adapter", "Settings"]
+__all__ = ["PLUGIN", "Adapter", "Settings"]
+
+PLUGIN = ProviderPlugin(
+    slug="esimtech",
+    settings=Settings,
+    adapter=Adapter,
+    simulator="app.sandbox.esimtech:Simulator",
+    position=4,
+)

@@ -2,5 +2,14 @@
 
 from app.providers.nxtl.adapter import Adapter
 from app.providers.nxtl.settings import Settings
+from app.providers.plugins import ProviderPlugin
 
-__all__ = ["Adapter", "Settings"]
+__all__ = ["PLUGIN", "Adapter", "Settings"]
+
+PLUGIN = ProviderPlugin(
+    slug="nxtl",
+    settings=Settings,
+    adapter=Adapter,
+    simulator="app.sandbox.nxtl:Simulator",
+    position=3,
+)

@@ -1,0 +1,91 @@
+"""Every background job, with its schedule if it has one, and the loops that each worker runs."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
+from app.alerts.actions import ACT
+from app.alerts.watch import WATCH_ALERTS
+from app.catalog.sync import SYNC_CATALOG
+from app.esims.installation import DESCRIBE_ESIM
+from app.esims.suspension import SWITCH_ESIM
+from app.fleet.importer import IMPORT_FLEET
+from app.fleet.runner import RUN_BATCH
+from app.housekeeping import HOUSEKEEPING
+from app.inbox.inbox import HANDLE_WEBHOOK
+from app.infra.jobs import Schedule
+from app.infra.worker import Worker
+from app.metering.meter import BOOK_CHARGES, POLL_CHARGES
+from app.metering.renewals import STOP_RENEWAL
+from app.orders.book import ADVANCE_ORDER, RECURRING_ORDER
+from app.orders.repayment import ADVANCE_REFUND
+from app.outbox.courier import DELIVER_WEBHOOK, DISPATCH_EVENTS
+from app.providers.protocol import Meters
+from app.services import Services
+from app.settings import Settings
+from app.usage.reader import REFRESH_USAGE
+from app.usage.sweep import SWEEP_USAGE
+from app.wallets.ledger import FUNDS_CHANGED
+
+
+def register_jobs(services: Services, settings: Settings) -> None:
+    _register_queued_jobs(services)
+    _register_scheduled_jobs(services, settings)
+
+
+def _register_queued_jobs(services: Services) -> None:
+    """Each is queued by the transaction that makes it necessary."""
+    handle = services.jobs.handle
+
+    handle(ADVANCE_ORDER, services.fulfilment.advance)
+    handle(ADVANCE_REFUND, services.repayment.advance)
+
+    handle(DESCRIBE_ESIM, services.installations.describe_later)
+    handle(SWITCH_ESIM, services.suspensions.switch)
+    handle(REFRESH_USAGE, services.usage.refresh)
+
+    handle(FUNDS_CHANGED, services.cutoff.follow_wallet)
+    handle(RECURRING_ORDER, services.renewals.follow)
+    handle(STOP_RENEWAL, services.renewals.stop)
+
+    handle(RUN_BATCH, services.batch_runner.run)
+    handle(ACT, services.alert_actions.act)
+
+    handle(HANDLE_WEBHOOK, services.inbox.handle)
+    handle(DELIVER_WEBHOOK, services.courier.deliver)
+
+
+def _register_scheduled_jobs(services: Services, settings: Settings) -> None:
+    """Periods are in seconds. A handler may ask to run sooner, as when it has more to do."""
+    handle, providers = services.jobs.handle, services.providers.slugs
+    metering = Schedule(settings.metering_seconds, list(services.providers.having(Meters)))
+    sweep = settings.usage_refresh_seconds
+
+    handle(
+        SYNC_CATALOG, services.syncer.keep_fresh, Schedule(settings.catalog_sync_seconds, providers)
+    )
+    handle(
+        IMPORT_FLEET, services.importer.run_if_due, Schedule(settings.fleet_sync_seconds, providers)
+    )
+    handle(SWEEP_USAGE, services.sweep.sweep, Schedule(sweep, providers, first_after=sweep))
+
+    handle(POLL_CHARGES, services.meter.poll, metering)
+    handle(BOOK_CHARGES, services.meter.book_waiting, metering)
+
+    handle(WATCH_ALERTS, services.alert_watch.look, Schedule(settings.alert_seconds))
+    handle(DISPATCH_EVENTS, services.courier.dispatch, Schedule(30))
+    handle(HOUSEKEEPING, services.housekeeping.prune, Schedule(3600))
+
+
+@asynccontextmanager
+async def run_in_background(services: Services) -> AsyncIterator[None]:
+    worker = Worker(services.db, services.jobs)
+    await worker.start()
+    loops = [asyncio.create_task(each()) for each in (services.hub.relay, services.catalog.watch)]
+    try:
+        yield
+    finally:
+        await worker.stop()
+        for loop in loops:
+            loop.cancel()
+        await asyncio.gather(*loops, return_exceptions=True)
