@@ -1,4 +1,4 @@
-"""Every setting, from `ESIM_*` variables or `.env`. docs/configuration.md describes each."""
+"""Every setting, from `ESIM_*` variables or `.env`. docs/operators/configuration.md describes each."""
 
 import ipaddress
 from collections.abc import Mapping

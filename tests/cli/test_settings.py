@@ -85,7 +85,7 @@ def test_a_file_as_windows_saves_it_under_the_environment(monkeypatch, tmp_path)
 
 
 def test_every_setting_is_documented():
-    manual = (ROOT / "docs/configuration.md").read_text()
+    manual = (ROOT / "docs/operators/configuration.md").read_text()
     named = set(re.findall(r"^\| `ESIM_(\w+?)(?:__<\w+>)?`", manual, re.MULTILINE))
     assert named == {name.upper() for name in Settings.model_fields} - {"PROVIDERS"}
     for slug, account in ProviderAccounts.model_validate({}):
