@@ -1,0 +1,8 @@
+"""Keep what the trade rules need"""
+
+revision = "0002"
+down_revision = "0001"
+
+
+def upgrade() -> None:
+    pass

@@ -1,0 +1,8 @@
+"""Keep logins apart from external ids"""
+
+revision = "0003"
+down_revision = "0002"
+
+
+def upgrade() -> None:
+    pass

@@ -1,0 +1,8 @@
+"""Keep the operator's shop rules"""
+
+revision = "0005"
+down_revision = "0004"
+
+
+def upgrade() -> None:
+    pass

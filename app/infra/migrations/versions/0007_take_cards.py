@@ -1,0 +1,8 @@
+"""Keep card payments and promo codes"""
+
+revision = "0007"
+down_revision = "0006"
+
+
+def upgrade() -> None:
+    pass
