@@ -1,4 +1,4 @@
-"""Every setting, from `ESIM_*` variables or `.env`. docs/operators/configuration.md describes each."""
+"""Every setting, from `ESIM_*` variables or `.env`; see docs/operators/configuration.md."""
 
 import ipaddress
 from collections.abc import Mapping
