@@ -3,7 +3,7 @@
 Going through SQLAlchemy's connection and result objects costs several times what such a query does.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
@@ -34,18 +34,22 @@ class Prepared(Generic[R]):
     def _compiled(self) -> Any:
         return self.statement.compile(dialect=_DIALECT)
 
-    def _query(self, params: Mapping[str, Any]) -> tuple[Any, ...]:
-        """The SQL, then its arguments. A list is written out, which changes the SQL."""
+    def query(self, params: Mapping[str, Any]) -> tuple[str, Sequence[Any]]:
+        """The SQL and its arguments. A list is written out, which changes the SQL."""
         compiled = self._compiled
         if compiled.post_compile_params:
             expanded = compiled.construct_expanded_state(params)
-            return expanded.statement, *expanded.positional_parameters
+            return expanded.statement, expanded.positional_parameters
         values = compiled.construct_params(params)
-        return compiled.string, *(values[name] for name in compiled.positiontup)
+        return compiled.string, [values[name] for name in compiled.positiontup]
 
     async def fetch(self, connection: Any, params: Mapping[str, Any]) -> list[R]:
+        sql, arguments = self.query(params)
+        return self.records(await connection.fetch(sql, *arguments))
+
+    def records(self, rows: Iterable[Sequence[Any]]) -> list[R]:
         records = []
-        for row in await connection.fetch(*self._query(params)):
+        for row in rows:
             values = list(row)
             for place, read in self._readers:
                 values[place] = read(values[place])
