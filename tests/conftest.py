@@ -12,6 +12,7 @@ from app.infra.logs import configure_logging
 from app.providers.transport import trust_store
 from app.sandbox.roster import all_simulators
 from app.sandbox.simulator import Options
+from app.sandbox.stripe import StripeSimulator
 from tests.support.client import PROVIDERS
 from tests.support.gateway import DEFAULTS, gateway_in_loop, gateway_process, run_command
 from tests.support.sandbox import controlled_sandbox
@@ -73,10 +74,10 @@ class World:
         self._open_stores = open_stores
         self.sandbox = self.stores = None
 
-    async def prepare(self, empty=False, providers=PROVIDERS, **options):
-        """Only needed for an `empty` database, other providers or other sandbox Options."""
+    async def prepare(self, empty=False, providers=PROVIDERS, stripe=False, **options):
+        """Only needed for an `empty` database, other providers, Stripe or other Options."""
         quick = Options(**{"limits": False, "settle_seconds": 0.05} | options)
-        simulators = all_simulators(quick, providers)
+        simulators = all_simulators(quick, providers) + [StripeSimulator(quick)] * stripe
         self.sandbox = await self.stack.enter_async_context(controlled_sandbox(*simulators))
         self.stores = await self.stack.enter_async_context(self._open_stores(self.folder, empty))
 

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from app.cli.running import Host, Port, complain, listen, say
-from app.sandbox.roster import all_simulators
+from app.sandbox.roster import providers_and_stripe
 from app.sandbox.server import run_sandbox
 from app.sandbox.simulator import Options
 
@@ -22,7 +22,7 @@ def sandbox(
         float, typer.Option(min=0, max=600, help="How long asynchronous orders take.")
     ] = 1.0,
 ) -> None:
-    """Run a simulator of each provider."""
+    """Run a simulator of each provider, and of Stripe."""
     listen(host, port).close()
     asyncio.run(_run(host, port, env_file, Options(limits=limits, settle_seconds=settle_seconds)))
 
@@ -31,7 +31,7 @@ async def _run(host: str, port: int, env_file: Path | None, options: Options) ->
     stop = asyncio.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         asyncio.get_running_loop().add_signal_handler(number, stop.set)
-    async with run_sandbox(all_simulators(options), host, port) as running:
+    async with run_sandbox(providers_and_stripe(options), host, port) as running:
         lines = "".join(f"{name}={value}\n" for name, value in running.environment().items())
         if env_file:
             _write(env_file, lines)
@@ -59,10 +59,10 @@ def _write(path: Path, lines: str) -> None:
 
 
 def _ours(existing: str, lines: str) -> bool:
-    """Whether an earlier sandbox wrote it: it has the sandbox's own keys, and no others."""
+    """Whether an earlier sandbox wrote it: it has some of the sandbox's own keys, and no others."""
 
     def credentials(text: str) -> set[str]:
         secret = ("KEY", "SECRET", "TOKEN", "CODE", "DATABASE_URL")
         return {line for line in text.splitlines() if line.partition("=")[0].endswith(secret)}
 
-    return credentials(existing) == credentials(lines)
+    return set() < credentials(existing) <= credentials(lines)

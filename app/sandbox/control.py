@@ -2,6 +2,7 @@
 
 from collections.abc import Awaitable, Callable, Mapping
 from decimal import Decimal
+from functools import partial
 from typing import Any, Literal, TypeVar
 
 from aiohttp import web
@@ -9,7 +10,7 @@ from pydantic import BaseModel, ConfigDict, Field, HttpUrl, ValidationError
 
 from app.sandbox.faults import Fault
 from app.sandbox.serving import encode
-from app.sandbox.simulator import CannotDo, NotHere, Simulator
+from app.sandbox.simulator import CannotDo, ControlHandler, NotHere, SimulatedApi, Simulator
 from app.sandbox.world import COUNTRIES
 
 
@@ -44,12 +45,14 @@ class Delivery(Body):
 
 
 B = TypeVar("B", bound=BaseModel)
+S = TypeVar("S", bound=SimulatedApi)
 Handler = Callable[[web.Request], Awaitable[Any]]
 
 
 class Control:
-    def __init__(self, simulators: Mapping[str, Simulator]) -> None:
-        self._simulators = simulators
+    def __init__(self, simulators: Mapping[str, SimulatedApi]) -> None:
+        self._apis = simulators
+        self._simulators = {slug: s for slug, s in simulators.items() if isinstance(s, Simulator)}
 
     def routes(self) -> list[web.RouteDef]:
         table: list[tuple[str, str, Handler]] = [
@@ -69,6 +72,10 @@ class Control:
             ("GET", "/{provider}/webhooks", self.webhooks),
             ("PUT", "/{provider}/webhooks", self.direct_webhooks),
         ]
+        for slug, api in self._apis.items():
+            for name, handler in api.controls().items():
+                verb, path = name.split()
+                table.insert(0, (verb, f"/{slug}{path}", partial(_run_own, handler)))
         return [web.route(verb, f"/control{path}", _as_json(run)) for verb, path, run in table]
 
     async def inspect(self, request: web.Request) -> Any:
@@ -95,11 +102,9 @@ class Control:
         return await self.inspect(request)
 
     async def books(self, request: web.Request) -> Any:
-        simulator = self._named(request)
+        simulator = self._api(request)
         return {
-            "currency": simulator.books.currency,
-            "balance": simulator.books.balance,
-            "sales": simulator.books.sales,
+            **simulator.statement(),
             "calls": dict(simulator.calls),
             "writes": sum(simulator.calls[route.name] for route in simulator.table if route.write),
             "faulted": {str(kind): count for kind, count in simulator.faulted.items()},
@@ -124,32 +129,33 @@ class Control:
         self._named(request).reprice(code, None if price is None else str(price))
 
     async def arm(self, request: web.Request) -> None:
-        simulator, fault = self._named(request), await _read(request, Fault)
+        simulator, fault = self._api(request), await _read(request, Fault)
         known = {label for route in simulator.table for label in route.labels}
         if fault.route not in known:
             raise CannotDo(f"route must be one of {', '.join(sorted(known))}")
         simulator.faults.armed.append(fault)
 
     async def disarm(self, request: web.Request) -> None:
-        self._named(request).faults.armed.clear()
+        self._api(request).faults.armed.clear()
 
     async def release(self, request: web.Request) -> Any:
-        return {"released": self._named(request).release()}
+        return {"released": self._api(request).release()}
 
     async def webhooks(self, request: web.Request) -> Any:
         return [
             {"event": each.event, "body": each.body.decode(), "headers": dict(each.sign())}
-            for each in self._named(request).courier.log
+            for each in self._api(request).courier.log
         ]
 
     async def direct_webhooks(self, request: web.Request) -> None:
-        courier, body = self._named(request).courier, await _read(request, Delivery)
+        courier, body = self._api(request).courier, await _read(request, Delivery)
         courier.url, courier.muted = str(body.url) if body.url else None, body.muted
 
+    def _api(self, request: web.Request) -> SimulatedApi:
+        return _among(self._apis, request)
+
     def _named(self, request: web.Request) -> Simulator:
-        if simulator := self._simulators.get(request.match_info["provider"]):
-            return simulator
-        raise NotHere(f"provider must be one of {', '.join(self._simulators)}")
+        return _among(self._simulators, request)
 
     def _owner(self, request: web.Request) -> tuple[Simulator, str]:
         iccid = request.match_info["iccid"]
@@ -160,6 +166,16 @@ class Control:
                 continue
             return simulator, iccid
         raise NotHere("no simulator has sold an eSIM with this ICCID")
+
+
+def _among(simulators: Mapping[str, S], request: web.Request) -> S:
+    if simulator := simulators.get(request.match_info["provider"]):
+        return simulator
+    raise NotHere(f"provider must be one of {', '.join(simulators)}")
+
+
+async def _run_own(handler: ControlHandler, request: web.Request) -> Any:
+    return handler(request.match_info, await request.read())
 
 
 async def _read(request: web.Request, shape: type[B]) -> B:

@@ -27,6 +27,8 @@ class FaultKind(StrEnum):
     STAY_PENDING = auto()  # accepts, and settles only when released
     WITHHOLD_REFUND = auto()  # cancels the eSIM and keeps the money until released
     BAD_ENTRY = auto()  # one unreadable entry in a list
+    SAVED_ERROR = auto()  # a 500 that every repeat of the key gets too; nothing was done
+    SAVED_ERROR_DONE = auto()  # the same, but the write was done
 
 
 class Fault(BaseModel):

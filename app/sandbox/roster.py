@@ -1,10 +1,11 @@
-"""The simulators that the sandbox runs: those of the installed providers."""
+"""The simulators that the sandbox runs: those of the installed providers, and Stripe's."""
 
 from collections.abc import Collection
 from pkgutil import resolve_name
 
 from app.providers.plugins import installed_plugins
-from app.sandbox.simulator import Options, Simulator
+from app.sandbox.simulator import Options, SimulatedApi, Simulator
+from app.sandbox.stripe import StripeSimulator
 
 
 def all_simulators(options: Options, slugs: Collection[str] | None = None) -> list[Simulator]:
@@ -13,3 +14,7 @@ def all_simulators(options: Options, slugs: Collection[str] | None = None) -> li
         for slug, plugin in installed_plugins().items()
         if plugin.simulator and (slugs is None or slug in slugs)
     ]
+
+
+def providers_and_stripe(options: Options) -> list[SimulatedApi]:
+    return [*all_simulators(options), StripeSimulator(options)]

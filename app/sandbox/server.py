@@ -9,13 +9,16 @@ from aiohttp import web
 
 from app.sandbox.control import Control
 from app.sandbox.serving import serve_call
-from app.sandbox.simulator import Simulator
+from app.sandbox.simulator import SimulatedApi, Simulator
 
 
 @dataclass(frozen=True, slots=True)
 class Sandbox:
     url: str
-    simulators: Sequence[Simulator]
+    simulators: Sequence[SimulatedApi]
+
+    def provider(self, slug: str) -> Simulator:
+        return next(s for s in self.simulators if isinstance(s, Simulator) and s.slug == slug)
 
     def environment(self) -> dict[str, str]:
         """The variables that point a gateway at this sandbox."""
@@ -23,16 +26,16 @@ class Sandbox:
         variables = {"ESIM_EXCHANGE_RATES__EUR": "1.10"}
         for simulator in self.simulators:
             settings = {"BASE_URL": f"{self.url}/{simulator.slug}", **simulator.settings()}
-            if not simulator.options.limits:
+            if isinstance(simulator, Simulator) and not simulator.options.limits:
                 settings["RATE_LIMITS"] = "false"
             for name, value in settings.items():
-                variables[f"ESIM_PROVIDERS__{simulator.slug.upper()}__{name}"] = value
+                variables[simulator.settings_prefix + name] = value
         return variables
 
 
 @asynccontextmanager
 async def run_sandbox(
-    simulators: Sequence[Simulator], host: str = "127.0.0.1", port: int = 0
+    simulators: Sequence[SimulatedApi], host: str = "127.0.0.1", port: int = 0
 ) -> AsyncIterator[Sandbox]:
     app = web.Application()
     app.add_routes(Control({each.slug: each for each in simulators}).routes())

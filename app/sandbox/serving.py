@@ -10,7 +10,7 @@ import orjson
 from aiohttp import web
 
 from app.sandbox.faults import FaultKind
-from app.sandbox.simulator import Answer, Call, Halt, Simulator
+from app.sandbox.simulator import Answer, Call, Halt, SimulatedApi
 
 _HANG_SECONDS = 600
 _REFUSALS = {FaultKind.RATE_LIMIT: 429, FaultKind.UNAUTHORIZED: 401, FaultKind.SERVER_ERROR: 500}
@@ -26,7 +26,7 @@ def encode(body: Any) -> bytes:
     return orjson.dumps(body, default=number)
 
 
-async def serve_call(simulator: Simulator, request: web.Request) -> web.Response:
+async def serve_call(simulator: SimulatedApi, request: web.Request) -> web.Response:
     call = Call(
         method=request.method,
         path=request.match_info["path"] or "/",

@@ -71,6 +71,10 @@ class CannotDo(Exception):
     """The control API asked for what the eSIM's state does not allow."""
 
 
+# Given the path's parameters and the body. Returns JSON, or None for a plain yes.
+ControlHandler = Callable[[Mapping[str, str], bytes], Any]
+
+
 @dataclass(frozen=True)
 class Route:
     name: str  # "POST /orders/{id}/refund", or an operation's name
@@ -91,11 +95,12 @@ class Route:
         return ("*", self.name, *self.purposes, *(["writes"] if self.write else []))
 
 
-class Simulator(ABC):
+class SimulatedApi(ABC):
+    """An HTTP API with credentials, rate limits, faults and webhooks."""
+
     slug: ClassVar[str]
     # For each bucket: (calls, seconds).
     limits: ClassVar[Mapping[str, Sequence[tuple[int, int]]]]
-    books: Books
 
     def __init__(self, options: Options) -> None:
         self.options = options
@@ -124,35 +129,16 @@ class Simulator(ABC):
         """The provider's own form of a 401, 404, 429 or 500."""
 
     @abstractmethod
-    def install(self, iccid: str) -> None:
-        """A phone downloads and enables the eSIM."""
+    def statement(self) -> Mapping[str, Any]:
+        """Its books, as the control API shows them."""
 
-    @abstractmethod
-    def use(self, iccid: str, size: int, country: Country | None) -> None:
-        """The eSIM, installed now if it was not, passes this many bytes."""
+    def controls(self) -> Mapping[str, ControlHandler]:
+        """Control routes of its own, such as "POST /payments/{id}/pay"."""
+        return {}
 
-    @abstractmethod
-    def change(self, iccid: str, action: str) -> None:
-        """Something outside the API does: suspend, resume, terminate, expire, top_up or renew."""
-
-    @abstractmethod
-    def sell(self, count: int) -> Sequence[str]:
-        """Sell eSIMs as the provider's dashboard would, and return their ICCIDs."""
-
-    @abstractmethod
-    def add_packages(self, count: int) -> None:
-        """Lengthen the catalogue."""
-
-    @abstractmethod
-    def reprice(self, code: str, price: str | None) -> None:
-        """Change a package's price, or withdraw it. Raises CannotDo for an unknown code."""
-
-    @abstractmethod
-    def inspect(self, iccid: str) -> Mapping[str, Any]:
-        """At least installed, suspended, terminated, used_bytes and activation_code."""
-
-    def restock(self, count: int) -> None:
-        raise CannotDo(f"{self.slug} keeps no stock")
+    @property
+    def settings_prefix(self) -> str:
+        return f"ESIM_{self.slug.upper()}__"
 
     @cached_property
     def table(self) -> Sequence[Route]:
@@ -169,6 +155,10 @@ class Simulator(ABC):
         if not route.public:
             self.authenticate(call)
             self._count_against(route.bucket)
+        return self.handle(route, call)
+
+    def handle(self, route: Route, call: Call) -> Answer:
+        """A call that has passed authentication and the rate limit."""
         return route.handle(call)
 
     def quota(self, bucket: str) -> tuple[int, int, float]:
@@ -204,3 +194,48 @@ class Simulator(ABC):
                 raise Halt(self.error(429, math.ceil(recent[0] + seconds - now)))
         for _, seconds in self.limits[bucket]:
             self._recent[bucket, seconds].append(now)
+
+
+class Simulator(SimulatedApi):
+    """An eSIM provider."""
+
+    books: Books
+
+    @abstractmethod
+    def install(self, iccid: str) -> None:
+        """A phone downloads and enables the eSIM."""
+
+    @abstractmethod
+    def use(self, iccid: str, size: int, country: Country | None) -> None:
+        """The eSIM, installed now if it was not, passes this many bytes."""
+
+    @abstractmethod
+    def change(self, iccid: str, action: str) -> None:
+        """Something outside the API does: suspend, resume, terminate, expire, top_up or renew."""
+
+    @abstractmethod
+    def sell(self, count: int) -> Sequence[str]:
+        """Sell eSIMs as the provider's dashboard would, and return their ICCIDs."""
+
+    @abstractmethod
+    def add_packages(self, count: int) -> None:
+        """Lengthen the catalogue."""
+
+    @abstractmethod
+    def reprice(self, code: str, price: str | None) -> None:
+        """Change a package's price, or withdraw it. Raises CannotDo for an unknown code."""
+
+    @abstractmethod
+    def inspect(self, iccid: str) -> Mapping[str, Any]:
+        """At least installed, suspended, terminated, used_bytes and activation_code."""
+
+    def restock(self, count: int) -> None:
+        raise CannotDo(f"{self.slug} keeps no stock")
+
+    def statement(self) -> Mapping[str, Any]:
+        books = self.books
+        return {"currency": books.currency, "balance": books.balance, "sales": books.sales}
+
+    @property
+    def settings_prefix(self) -> str:
+        return f"ESIM_PROVIDERS__{self.slug.upper()}__"

@@ -64,6 +64,19 @@ class SandboxControl:
     async def change(self, iccid, action):
         return await self.request("POST", f"/esims/{iccid}/change", action=action)
 
+    async def pay(self, client_secret, payment_method="pm_card_visa"):
+        """What the payer does in Stripe's form. Returns the payment as Stripe's books have it."""
+        intent = client_secret.partition("_secret_")[0]
+        path = f"/stripe/payments/{intent}/pay"
+        return await self.request("POST", path, payment_method=payment_method)
+
+    async def change_payment(self, intent, action, **details):
+        path = f"/stripe/payments/{intent}/change"
+        return await self.request("POST", path, action=action, **details)
+
+    async def payments(self):
+        return (await self.books("stripe"))["payments"]
+
     def settings_for(self, provider):
         """Keyword arguments for the adapter's settings class."""
         prefix = f"ESIM_PROVIDERS__{provider.upper()}__"

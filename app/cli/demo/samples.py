@@ -82,7 +82,7 @@ async def seed(services: Services, sandbox: Sandbox) -> Samples:
 
 async def use_data(services: Services, sandbox: Sandbox, esim: Esim, size: int) -> None:
     """What a phone would do, and then a new reading, so that subscriptions hear of it now."""
-    simulator = next(each for each in sandbox.simulators if each.slug == esim.provider)
+    simulator = sandbox.provider(esim.provider)
     covered = list(esim.package.offer.countries) if esim.package else []
     simulator.use(esim.iccid, size, COUNTRIES.get(covered[0]) if len(covered) == 1 else None)
     await services.usage.read([esim], 0)
