@@ -29,6 +29,15 @@ const PROOFS = {
   Operator: (data) => data.providers.length === 4 && data.unassignedEsims.totalCount > 0,
 };
 
+test("in a fresh browser, the first press of Play runs the first tab", async () => {
+  const page = await newPage(browser);
+  await open(page, demo.url);
+  await page.getByRole("button", { name: /^Execute query/ }).click();
+  const { data, errors } = await result(page);
+  assert.equal(errors, undefined);
+  assert.ok(Object.values(PROOFS)[0](data));
+});
+
 test("every tab of the demo runs as it is, forwards and then backwards", async () => {
   const page = await newPage(browser);
   await open(page, demo.url);

@@ -4,12 +4,15 @@ from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
 from functools import partial
+from typing import TypeVar
 
 from aiohttp import web
 
 from app.sandbox.control import Control
 from app.sandbox.serving import serve_call
 from app.sandbox.simulator import SimulatedApi, Simulator
+
+S = TypeVar("S", bound=SimulatedApi)
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,6 +22,9 @@ class Sandbox:
 
     def provider(self, slug: str) -> Simulator:
         return next(s for s in self.simulators if isinstance(s, Simulator) and s.slug == slug)
+
+    def api(self, kind: type[S]) -> S:
+        return next(each for each in self.simulators if isinstance(each, kind))
 
     def environment(self) -> dict[str, str]:
         """The variables that point a gateway at this sandbox."""

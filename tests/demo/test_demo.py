@@ -8,6 +8,7 @@ import pytest
 from app.core.sizes import GB, MB
 from tests.demo.running import running_demo, tabs_in
 from tests.support.client import PROVIDERS, Client, codes
+from tests.support.waiting import eventually
 from tests.test_contract import scan
 
 CHANGES = ["Refund", "Resume", "Suspend", "TopUp", "Buy"]
@@ -39,11 +40,15 @@ async def test_every_tab_runs_as_it_is_in_any_order_and_more_than_once(http, tmp
             "Rome, maybe": 0,
         }
         for esim in esims:
+            assert esim["usage"]["stale"] is False
             code = esim["installation"]["activationCode"]
             assert code.startswith("LPA:1$")
             assert scan(esim["installation"]["qrCode"]) == code
         assert [order["status"] for order in me["orders"]["nodes"]] == ["COMPLETED"] * 5
         assert 0 < Decimal(me["wallet"]["available"]["formatted"].lstrip("$")) < 250
+
+        waiting = "{ orders(filter: {status: NEEDS_REVIEW}) { totalCount } }"
+        assert (await demo.operator.data(waiting))["orders"]["totalCount"] == 1
 
         results = {}
         for name in CHANGES + CHANGES[::-1]:
@@ -97,6 +102,13 @@ async def test_it_ignores_settings_but_the_assets_and_stands_in_for_a_login_and_
         lisbon = (await me("traveller"))["Lisbon weekend"]
         assert await use(esimId=lisbon["id"], bytes=100 * MB) == {"ok": True}
         assert (await demo.traveller.usage(lisbon, None))["usedBytes"] == 4400 * MB
+        iccid = (await demo.traveller.esim(lisbon, "iccid"))["iccid"]
+        await http.post(f"{demo.printed['Sandbox control']}/esims/{iccid}/use", json={"bytes": MB})
+
+        async def shows_it():
+            return (await demo.traveller.usage(lisbon, None))["usedBytes"] == 4401 * MB
+
+        await eventually(shows_it)
         assert codes(await use(esimId=lisbon["id"], bytes=-1)) == ["BAD_REQUEST"]
         assert codes(await use(esimId="nonsense", bytes=1)) == ["INVALID_INPUT"]
         await demo.traveller.suspend(lisbon)

@@ -12,27 +12,28 @@ from typing import Annotated
 import typer
 import uvicorn
 
+from app.background import run_in_background
+from app.cli.demo.readings import keeping_readings_current
 from app.cli.demo.routes import add_demo_routes
 from app.cli.demo.samples import seed
 from app.cli.demo.tour import tour
 from app.cli.running import Host, Port, listen, say
 from app.infra.logs import configure_logging
-from app.sandbox.roster import all_simulators
+from app.sandbox.roster import providers_and_stripe
 from app.sandbox.server import run_sandbox
 from app.sandbox.simulator import Options
+from app.sandbox.stripe import StripeSimulator
 from app.server import build_app, uvicorn_options
 from app.settings import settings_from
 from app.web.graphiql import GraphiQL
-from app.wiring import open_stores, run_in_background, wire
+from app.wiring import open_stores, wire
 
 _SETTINGS = {
     "ESIM_MARKUP_PERCENT": "25",
     "ESIM_CORS_ORIGINS": "*",
     "ESIM_WEBHOOK_ALLOW_PRIVATE": "true",
     # Short, so that what is done in the sandbox shows at once.
-    "ESIM_USAGE_FRESH_SECONDS": "5",
     "ESIM_USAGE_FLOOR_SECONDS": "1",
-    "ESIM_USAGE_REFRESH_SECONDS": "5",
     "ESIM_METERING_SECONDS": "2",
 }
 
@@ -46,7 +47,7 @@ def demo(
     ] = None,
 ) -> None:
     """Run the gateway on simulated providers, with sample subscribers. Ignores your settings."""
-    configure_logging("warning", "text")
+    configure_logging("error", "text")  # making the samples includes a fault, on purpose
     with listen(host, port) as listener:
         asyncio.run(_until_signalled(listener, graphiql_assets))
 
@@ -73,10 +74,16 @@ async def _gateway(url: str, folder: str, assets: str | None) -> AsyncIterator[u
         "ESIM_ADMIN_KEY": operator_key,
         "ESIM_TOKEN_SECRET": secrets.token_hex(32),
     }
-    async with run_sandbox(all_simulators(Options(limits=False))) as sandbox:
+    async with run_sandbox(providers_and_stripe(Options(limits=False))) as sandbox:
         settings = settings_from(sandbox.environment() | _SETTINGS | own)
-        async with open_stores(wire(settings)) as services, run_in_background(services):
+        async with (
+            open_stores(wire(settings)) as services,
+            run_in_background(services),
+            keeping_readings_current(services),
+        ):
             samples = await seed(services, sandbox)
+            configure_logging("warning", "text")
+            sandbox.api(StripeSimulator).courier.url = f"{url}/webhooks/stripe"
             app = build_app(settings, services, GraphiQL(assets, tour(samples, operator_key)))
             add_demo_routes(app, services, sandbox, samples)
             say(f"GraphiQL          {url}/graphql")

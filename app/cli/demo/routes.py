@@ -1,4 +1,6 @@
-"""Routes under /demo, which stand in for an app's login and for a phone that uses data."""
+"""Routes under /demo, which stand in for an app's login, a phone that uses data, and a payer."""
+
+from typing import TypeVar
 
 from fastapi import FastAPI
 from pydantic import BaseModel, Field, ValidationError
@@ -12,15 +14,23 @@ from app.cli.demo.samples import Samples, use_data
 from app.core.errors import ErrorCode, Refusal
 from app.esims.inventory import find_esim
 from app.sandbox.server import Sandbox
-from app.sandbox.simulator import CannotDo
+from app.sandbox.simulator import CannotDo, NotHere
+from app.sandbox.stripe import StripeSimulator
 from app.services import Services
 from app.web.errors import RequestError, bad_request
 from app.web.requests import error_response, json_response, read_body
+
+B = TypeVar("B", bound=BaseModel)
 
 
 class _Use(BaseModel):
     esim_id: str = Field(alias="esimId")
     bytes: int = Field(ge=0, le=2**40)
+
+
+class _Pay(BaseModel):
+    client_secret: str = Field(alias="clientSecret")
+    payment_method: str = Field(default="pm_card_visa", alias="paymentMethod")
 
 
 def add_demo_routes(app: FastAPI, services: Services, sandbox: Sandbox, samples: Samples) -> None:
@@ -34,13 +44,9 @@ def add_demo_routes(app: FastAPI, services: Services, sandbox: Sandbox, samples:
 
     async def use(request: Request) -> Response:
         try:
-            asked = _Use.model_validate_json(await read_body(request))
+            asked = await _read(request, _Use)
             esim = await find_esim(services.db, SYSTEM, asked.esim_id)
             await use_data(services, sandbox, esim, asked.bytes)
-        except ValidationError as error:
-            first = error.errors()[0]
-            field = first["loc"][0] if first["loc"] else "The body"
-            return error_response(request, bad_request(f"{field}: {first['msg']}."))
         except CannotDo as error:
             refusal = Refusal(ErrorCode.INVALID_STATE, f"No data can be used: {error}.")
             return error_response(request, refusal)
@@ -48,9 +54,29 @@ def add_demo_routes(app: FastAPI, services: Services, sandbox: Sandbox, samples:
             return error_response(request, error)
         return json_response({"ok": True})
 
+    async def pay(request: Request) -> Response:
+        try:
+            asked = await _read(request, _Pay)
+            declined = sandbox.api(StripeSimulator).pay(asked.client_secret, asked.payment_method)
+        except (CannotDo, NotHere) as error:
+            return error_response(request, bad_request(f"It cannot be paid: {error}"))
+        except RequestError as error:
+            return error_response(request, error)
+        return json_response({"ok": False, "declined": declined} if declined else {"ok": True})
+
+    app.add_route("/demo/pay", pay, ["POST"])
     app.add_route("/demo/session", session, ["GET"])
     app.add_route("/demo/use", use, ["POST"])
     app.add_middleware(_PageIsNotShared)
+
+
+async def _read(request: Request, shape: type[B]) -> B:
+    try:
+        return shape.model_validate_json(await read_body(request))
+    except ValidationError as error:
+        first = error.errors()[0]
+        field = first["loc"][0] if first["loc"] else "The body"
+        raise bad_request(f"{field}: {first['msg']}.") from None
 
 
 class _PageIsNotShared:

@@ -12,6 +12,7 @@ from app.esims.tables import Esim
 from app.orders.checkout import OrderTerms
 from app.orders.tables import Order
 from app.providers.values import Allowance
+from app.sandbox.faults import Fault, FaultKind
 from app.sandbox.server import Sandbox
 from app.sandbox.world import COUNTRIES
 from app.services import Services
@@ -30,7 +31,7 @@ class Session:
 class Samples:
     """Each example that changes an eSIM has its own, so that they run in any order."""
 
-    traveller: Session  # has an eSIM from every provider
+    traveller: Session  # has eSIMs from several providers
     newcomer: Session  # has none
     package_id: str
     low_esim_id: str
@@ -50,6 +51,7 @@ class _Trip:
 _UNUSED = _Trip("esimtech", "IT", "Rome, maybe")
 _METERED = _Trip("nxtl", "GB", "Work phone", 350 * MB)
 _LOW = _Trip("esimfly", "PT", "Lisbon weekend", 4300 * MB)
+_STRANDED = _Trip("esimfly", "JP", "Osaka conference")
 _TRIPS = (
     _UNUSED,
     _METERED,
@@ -65,6 +67,8 @@ async def seed(services: Services, sandbox: Sandbox) -> Samples:
     newcomer = await _subscriber(services, "newcomer", "Sample Newcomer", 25)
     # All are placed before any is waited for, as some providers take a second to deliver.
     orders = {trip: await _order(services, traveller, trip) for trip in _TRIPS}
+    await services.watcher.order(orders[_LOW], 30)  # before faults are armed at its provider
+    await _strand_an_order(services, sandbox)
     esims = {trip: await _travel(services, sandbox, orders[trip], trip) for trip in _TRIPS}
     [top_ups] = await services.top_ups.for_esims([esims[_LOW]])
     if isinstance(top_ups, Exception):
@@ -115,6 +119,18 @@ def _package(services: Services, provider: str, country: str) -> Package:
 async def _order(services: Services, buyer: Session, trip: _Trip) -> Order:
     package, terms = _package(services, trip.provider, trip.country), OrderTerms(key=trip.nickname)
     return await services.checkout.purchase(SYSTEM, buyer.subscriber_id, package.id, terms)
+
+
+async def _strand_an_order(services: Services, sandbox: Sandbox) -> None:
+    """One for the review queue: no answer, and then refusals that say nothing of the first try."""
+    faults = sandbox.provider(_STRANDED.provider).faults
+    faults.armed += [
+        Fault(kind=FaultKind.SERVER_ERROR, route="purchase"),
+        Fault(kind=FaultKind.NO_FUNDS, route="purchase", times=None),
+    ]
+    buyer = await _subscriber(services, "commuter", "Sample Commuter", 40)
+    await services.watcher.order(await _order(services, buyer, _STRANDED), 30)
+    faults.armed.clear()
 
 
 async def _travel(services: Services, sandbox: Sandbox, order: Order, trip: _Trip) -> Esim:

@@ -56,11 +56,8 @@ class Controls:
         }
 
     def _pay(self, path: Mapping[str, str], body: bytes) -> Json:
-        intent, method = self._intent(path), Pay.model_validate_json(body or b"{}").payment_method
-        if method not in PAYMENT_METHODS:
-            raise CannotDo(f"payment_method must be one of {', '.join(PAYMENT_METHODS)}")
-        with _refusals():
-            self._account.confirm(intent, method)
+        intent = self._intent(path)
+        play_payer(self._account, intent, Pay.model_validate_json(body or b"{}").payment_method)
         return in_the_books(intent)
 
     def _change(self, path: Mapping[str, str], body: bytes) -> Json:
@@ -91,6 +88,13 @@ class Controls:
         if intent := self._account.intents.get(path["id"]):
             return intent
         raise NotHere("there is no payment intent with this id")
+
+
+def play_payer(account: Account, intent: Intent, method: str) -> None:
+    if method not in PAYMENT_METHODS:
+        raise CannotDo(f"the payment method must be one of {', '.join(PAYMENT_METHODS)}")
+    with _refusals():
+        account.confirm(intent, method)
 
 
 def in_the_books(intent: Intent) -> Json:

@@ -7,10 +7,19 @@ from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
 from app.sandbox.serving import encode
-from app.sandbox.simulator import Answer, Call, ControlHandler, Halt, Options, Route, SimulatedApi
+from app.sandbox.simulator import (
+    Answer,
+    Call,
+    ControlHandler,
+    Halt,
+    NotHere,
+    Options,
+    Route,
+    SimulatedApi,
+)
 from app.sandbox.stripe.account import Account
 from app.sandbox.stripe.api import CONFIRM, Api
-from app.sandbox.stripe.controls import Controls, in_the_books
+from app.sandbox.stripe.controls import Controls, in_the_books, play_payer
 from app.sandbox.stripe.dialect import error_answer, parameters
 from app.sandbox.stripe.idempotency import IdempotencyKeys
 from app.sandbox.stripe.records import Event, Record
@@ -50,6 +59,14 @@ class StripeSimulator(SimulatedApi):
     def statement(self) -> Mapping[str, Any]:
         payments = [in_the_books(each) for each in self.account.intents.values()]
         return {"balances": dict(self.account.balances), "payments": payments}
+
+    def pay(self, client_secret: str, method: str) -> str | None:
+        """What a payer does in Stripe's form. Returns the error's code if the card is declined."""
+        intent = self.account.intents.get(client_secret.partition("_secret_")[0])
+        if intent is None or intent.client_secret != client_secret:
+            raise NotHere("there is no payment with this client secret")
+        play_payer(self.account, intent, method)
+        return intent.last_payment_error["code"] if intent.last_payment_error else None
 
     def authenticate(self, call: Call) -> None:
         if call.headers.get("Authorization") != f"Bearer {SECRET_KEY}":
