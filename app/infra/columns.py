@@ -9,6 +9,8 @@ import sqlalchemy as sa
 from pydantic import TypeAdapter
 from sqlmodel import Field, SQLModel
 
+from app.core.keyring import Keyring, StoredSecret
+
 SQLModel.metadata.naming_convention = {
     "pk": "pk_%(table_name)s",
     "fk": "fk_%(table_name)s_%(column_0_name)s",
@@ -82,6 +84,27 @@ class Document(sa.TypeDecorator[Any]):
         return None if value is None else self._parse(value)
 
 
+class Encrypted(sa.TypeDecorator[Any]):
+    """Text is encrypted as it is written. It is read as a StoredSecret, for the keyring to open."""
+
+    impl = sa.String
+    cache_ok = True
+
+    def process_bind_param(self, value: Any, dialect: sa.Dialect) -> str | None:
+        if isinstance(value, StoredSecret):
+            return value.stored
+        keyring: Keyring = vars(dialect)["keyring"]
+        return None if value is None else keyring.conceal(value)
+
+    def process_result_value(self, value: str | None, dialect: sa.Dialect) -> Any:
+        return None if value is None else StoredSecret(value)
+
+
+def encrypt_with(keyring: Keyring, dialect: sa.Dialect) -> None:
+    """An engine's dialect is the one thing of its own that a column type is shown."""
+    vars(dialect)["keyring"] = keyring
+
+
 def _column(type_: Any, **options: Any) -> Any:
     return Field(sa_type=type_, **options)
 
@@ -103,3 +126,8 @@ def word(enum: type[Enum], **options: Any) -> Any:
 def document(shape: Any, **options: Any) -> Any:
     """Also the way to store a Decimal, which SQLite would turn into a float."""
     return _column(Document(shape), **options)
+
+
+def encrypted(**options: Any) -> Any:
+    """For a secret that must be read back. Write plain text; read it with `db.keyring.reveal`."""
+    return _column(Encrypted, **options)

@@ -11,6 +11,7 @@ from sqlmodel import col, select
 from standardwebhooks import Webhook
 
 from app.core import clock
+from app.core.keyring import Keyring
 from app.events.tables import Event
 from app.infra.database import Database, Transaction
 from app.infra.jobs import Jobs, Lease
@@ -114,7 +115,7 @@ class Courier:
     async def _post(self, delivery: WebhookDelivery, endpoint: WebhookEndpoint) -> int:
         url = parse_target(endpoint.url, self.allow_private)
         *others, last = await addresses_of(url, self.allow_private)
-        headers = {"Host": url.netloc.decode(), **_signed(delivery, endpoint)}
+        headers = {"Host": url.netloc.decode(), **_signed(delivery, endpoint, self._db.keyring)}
         timeout = httpx.Timeout(None, connect=_TIMEOUT_SECONDS / 3)
         async with httpx.AsyncClient(
             verify=trust_store(), trust_env=False, timeout=timeout
@@ -163,11 +164,14 @@ class Courier:
         return self._first_wait * _BACK_OFF[delivery.attempts] * random.uniform(1, 1.1)
 
 
-def _signed(delivery: WebhookDelivery, endpoint: WebhookEndpoint) -> dict[str, str]:
+def _signed(
+    delivery: WebhookDelivery, endpoint: WebhookEndpoint, keyring: Keyring
+) -> dict[str, str]:
     now, secrets = clock.now(), [endpoint.secret]
     if endpoint.previous_secret and now < (endpoint.previous_secret_until or now):
         secrets.append(endpoint.previous_secret)
-    signatures = (Webhook(each).sign(delivery.event_id, now, delivery.body) for each in secrets)
+    signers = (Webhook(keyring.reveal(each)) for each in secrets)
+    signatures = (each.sign(delivery.event_id, now, delivery.body) for each in signers)
     return {
         "Content-Type": "application/json",
         "User-Agent": "esim-gateway",

@@ -21,7 +21,7 @@ MAX_ENDPOINTS = 20
 _OVERLAP_SECONDS = 86_400
 
 
-def _new_secret() -> str:
+def _new_secret() -> Any:
     return f"whsec_{base64.b64encode(secrets.token_bytes(32)).decode()}"
 
 

@@ -5,8 +5,9 @@ import sqlalchemy as sa
 from sqlmodel import Field
 
 from app.core.ids import IdKind
+from app.core.keyring import StoredSecret
 from app.core.words import Word
-from app.infra.columns import Record, document, identifier, word
+from app.infra.columns import Record, document, encrypted, identifier, word
 
 ENDPOINT = IdKind("hook", "webhook endpoint")
 DELIVERY = IdKind("dlv", "webhook delivery")
@@ -19,8 +20,8 @@ class WebhookEndpoint(Record, table=True):
     url: str
     event_types: tuple[str, ...] = document(tuple[str, ...])  # empty for all
     enabled: bool = True
-    secret: str
-    previous_secret: str | None = None
+    secret: StoredSecret = encrypted()
+    previous_secret: StoredSecret | None = encrypted(default=None)
     previous_secret_until: datetime | None = None
     created_at: datetime
 

@@ -65,6 +65,14 @@ async def current_subscriber(db: Queries, subscriber_id: str) -> Subscriber:
     return subscriber
 
 
+async def lock_subscriber(tx: Transaction, subscriber_id: str) -> Subscriber:
+    """Erased or not. A subscriber is locked before anything of theirs."""
+    named = select(Subscriber).filter_by(id=SUBSCRIBER.parse(subscriber_id, "subscriberId"))
+    if found := await tx.lock(named):
+        return found[0]
+    raise NotFound("subscriber", "subscriberId")
+
+
 class Directory:
     def __init__(self, db: Database, ledger: Ledger) -> None:
         self._db = db
@@ -96,6 +104,12 @@ class Directory:
         if changed is None:
             raise NotFound("subscriber", "subscriberId")
         return changed
+
+    async def set_blocked(self, subscriber_id: str, blocked: bool) -> Subscriber:
+        async with self._db.transaction() as tx:
+            subscriber = await lock_subscriber(tx, subscriber_id)
+            since = (subscriber.blocked_at or clock.now()) if blocked else None
+            return await tx.change(subscriber, blocked_at=since) or subscriber
 
     async def _add(self, tx: Transaction, details: Details) -> Subscriber | None:
         subscriber = Subscriber(id=SUBSCRIBER.new(), created_at=clock.now(), **asdict(details))

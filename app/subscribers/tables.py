@@ -16,4 +16,5 @@ class Subscriber(Record, table=True):
     name: str | None = None
     email: str | None = None
     created_at: datetime
+    blocked_at: datetime | None = None  # since when they may not order
     erased_at: datetime | None = Field(default=None, index=True)

@@ -20,6 +20,7 @@ MUTATIONS = {
     "SALES": "createSubscriber createSubscriberToken purchaseEsims assignEsim",
     "SALES SUPPORT": "updateSubscriber",
     "SALES FINANCE": "creditWallet",
+    "SUPPORT FINANCE": "blockSubscriber unblockSubscriber",
     "SUPPORT": """sendSms setSpeedLimit setTraffic setTier terminateEsim suspendEsims resumeEsims
         setTiers createAlertRule deleteAlertRule""",
     "FINANCE": """resolveOrder resolveRefund debitWallet correctWallet setMarkup setPackageHidden

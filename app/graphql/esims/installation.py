@@ -35,7 +35,9 @@ async def installation(root: Esim, info: Info) -> InstallData | None:
     esim = await info.context.services.installations.complete(root)
     if esim.activation_code is None:
         return None
-    return InstallData(ActivationCode(esim.activation_code), esim.install_pin, esim.apn)
+    keyring = info.context.db.keyring
+    code = ActivationCode(keyring.reveal(esim.activation_code))
+    return InstallData(code, keyring.reveal(esim.install_pin), esim.apn)
 
 
 def _draw(text: str, format: ImageFormat) -> str:

@@ -53,6 +53,14 @@ class EraseSubscriberInput:
 
 
 @input_type
+class BlockSubscriberInput:
+    """A subscriber whose block is to begin or end."""
+
+    subscriber_id: strawberry.ID = field("Whom it concerns.")
+    reason: str | None = optional("Why, for the audit log.")
+
+
+@input_type
 class CreateSubscriberTokenInput:
     """A token to issue."""
 
@@ -75,6 +83,16 @@ async def erase(info: Info, input: Annotated[EraseSubscriberInput, arg("Who.")])
     return Result(subscriber=await info.context.services.erasure.erase(input.subscriber_id))
 
 
+async def block(info: Info, input: Annotated[BlockSubscriberInput, arg("Who.")]) -> Result:
+    directory = info.context.services.directory
+    return Result(subscriber=await directory.set_blocked(input.subscriber_id, True))
+
+
+async def unblock(info: Info, input: Annotated[BlockSubscriberInput, arg("Who.")]) -> Result:
+    directory = info.context.services.directory
+    return Result(subscriber=await directory.set_blocked(input.subscriber_id, False))
+
+
 async def create_token(
     info: Info, input: Annotated[CreateSubscriberTokenInput, arg("For whom.")]
 ) -> Result:
@@ -90,6 +108,15 @@ class SubscriberMutations:
     )
     update_subscriber: SubscriberPayload = mutation(
         "Change a subscriber's details.", update, Scope.SALES, Scope.SUPPORT
+    )
+    block_subscriber: SubscriberPayload = mutation(
+        "Refuse every new order for a subscriber, whoever places it. Their eSIMs keep working.",
+        block,
+        Scope.SUPPORT,
+        Scope.FINANCE,
+    )
+    unblock_subscriber: SubscriberPayload = mutation(
+        "Let a blocked subscriber order again.", unblock, Scope.SUPPORT, Scope.FINANCE
     )
     erase_subscriber: SubscriberPayload = mutation(
         "Remove a subscriber's personal data for good. Their orders and ledger stay.",

@@ -51,4 +51,5 @@ class Subscriber(Node):
     esims: Connection[EsimType] = field("Their eSIMs.", esims)
     orders: Connection[OrderType] = field("Their purchases and top-ups.", orders)
     created_at: datetime = field("When they were created.")
+    blocked_at: datetime | None = field("Since when they may not order, if they are blocked.")
     erased_at: datetime | None = field("When their personal data was erased, if it was.")

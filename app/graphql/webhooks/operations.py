@@ -132,7 +132,7 @@ async def create(
     info: Info, input: Annotated[CreateWebhookEndpointInput, arg("The endpoint.")]
 ) -> Result:
     endpoint = await info.context.services.endpoints.create(input.url, input.event_types or [])
-    return Result(endpoint=endpoint, secret=endpoint.secret)
+    return Result(endpoint=endpoint, secret=info.context.db.keyring.reveal(endpoint.secret))
 
 
 async def update(
@@ -153,7 +153,7 @@ async def rotate(
 ) -> Result:
     rotate_secret = info.context.services.endpoints.rotate_secret
     endpoint = await rotate_secret(input.endpoint_id, input.overlap_seconds)
-    return Result(endpoint=endpoint, secret=endpoint.secret)
+    return Result(endpoint=endpoint, secret=info.context.db.keyring.reveal(endpoint.secret))
 
 
 async def ping(info: Info, input: Named) -> Result:
