@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
+from app.access.encryption import CONVERT_SECRETS, convert_secrets
 from app.alerts.actions import ACT
 from app.alerts.watch import WATCH_ALERTS
 from app.catalog.sync import SYNC_CATALOG
@@ -74,6 +75,7 @@ def _register_scheduled_jobs(services: Services, settings: Settings) -> None:
 
     handle(WATCH_ALERTS, services.alert_watch.look, Schedule(settings.alert_seconds))
     handle(DISPATCH_EVENTS, services.courier.dispatch, Schedule(30))
+    handle(CONVERT_SECRETS, convert_secrets, Schedule(3600 if settings.encryption_key else 0))
     handle(HOUSEKEEPING, services.housekeeping.prune, Schedule(3600))
 
 

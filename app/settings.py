@@ -27,6 +27,7 @@ from redis.asyncio.connection import parse_url
 
 from app.core.countries import find_country
 from app.core.faults import BadSetting
+from app.core.keyring import Keyring
 from app.infra.engines import async_url
 from app.providers.plugins import installed_plugins
 from app.web.persisted import read_allow_list
@@ -102,6 +103,7 @@ class Settings(BaseSettings):
     data_dir: Path = Path("data")
     database_url: SecretStr | None = None
     database_pool_size: int = Field(default=10, ge=1, le=200)
+    encryption_key: SecretStr | None = None
     redis_url: SecretStr | None = None
     redis_prefix: str = "esim"
     retention_days: int = Field(default=30, ge=1, le=36_500)
@@ -161,6 +163,10 @@ class Settings(BaseSettings):
     def database(self) -> str:
         return reveal(self.database_url) or f"sqlite:///{self.data_dir / 'gateway.db'}"
 
+    @property
+    def keyring(self) -> Keyring:
+        return Keyring(_listed(reveal(self.encryption_key) or ""))
+
     def allowed_operations(self) -> dict[str, str] | None:
         path = self.allowed_operations_file
         return read_allow_list(path) if path else None
@@ -181,6 +187,15 @@ class Settings(BaseSettings):
         except ValueError:
             raise ValueError("must be a redis://, rediss:// or unix:// URL") from None
         return url
+
+    @field_validator("encryption_key")
+    @classmethod
+    def _lists_keys(cls, keys: SecretStr | None) -> SecretStr | None:
+        try:
+            Keyring(_listed(reveal(keys) or ""))
+        except (TypeError, ValueError):
+            raise ValueError("must list keys as `openssl rand -base64 32` prints them") from None
+        return keys
 
     @field_validator("admin_key")
     @classmethod

@@ -5,6 +5,7 @@ from contextlib import AsyncExitStack, asynccontextmanager
 
 from app.access.audit import AuditLog
 from app.access.authenticator import Authenticator
+from app.access.encryption import adopt_keys
 from app.access.keys import ApiKeys
 from app.access.login import Issuer, Login
 from app.access.tokens import Tokens
@@ -72,7 +73,7 @@ ADAPTERS: dict[str, Callable[..., Provider]] = {
 
 def wire(settings: Settings) -> Services:
     """Connects to nothing yet."""
-    db = Database(settings.database, settings.database_pool_size)
+    db = Database(settings.database, settings.database_pool_size, settings.keyring)
     redis_url = reveal(settings.redis_url)
     redis = SharedRedis(redis_url, settings.redis_prefix) if redis_url else None
     hub, jobs = Hub(redis), Jobs()
@@ -197,6 +198,7 @@ async def open_stores(services: Services) -> AsyncIterator[Services]:
     """Migrate the database and load the catalogue."""
     async with closing(services):
         await migrate(services.db)
+        await adopt_keys(services.db)
         stored = await stored_currency(services.db)
         if stored not in (None, services.catalog.pricing.currency):
             raise BadSetting(f"ESIM_CURRENCY: this database holds wallets in {stored}")

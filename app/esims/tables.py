@@ -7,8 +7,9 @@ from sqlmodel import Field
 
 from app.catalog.package import Package
 from app.core.ids import IdKind
+from app.core.keyring import StoredSecret
 from app.core.words import Word
-from app.infra.columns import Record, document, identifier, word
+from app.infra.columns import Record, document, encrypted, identifier, word
 from app.providers.errors import Reason
 from app.providers.values import Capability, EsimRef, EsimStatus, Offer
 
@@ -43,8 +44,8 @@ class Esim(Record, table=True):
     package: Package | None = document(Package, default=None)
     lacks: Mapping[Capability, str] = document(Mapping[Capability, str], default_factory=dict)
 
-    activation_code: str | None = None
-    install_pin: str | None = None
+    activation_code: StoredSecret | None = encrypted(default=None)
+    install_pin: StoredSecret | None = encrypted(default=None)
     apn: str | None = None
     described: bool = False  # the provider has told all the install data that it has
 

@@ -145,7 +145,7 @@ class Importer:
         told = {} if esim.described else install_columns(profile)
         if seen.status is not esim.status:
             await self.inventory.revise(tx, seen, **told)
-        elif any(getattr(esim, name) != value for name, value in told.items()):
+        elif told != {name: self.db.keyring.reveal(getattr(esim, name)) for name in told}:
             await self.inventory.update(tx, seen, **told)
 
     async def _take_sales(self, slug: str, sales: Sequence[Sale], _: datetime) -> int:

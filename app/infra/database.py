@@ -22,7 +22,8 @@ from sqlalchemy.orm import configure_mappers
 from sqlmodel.sql.expression import SelectOfScalar
 
 from app.core.faults import DatabaseDown
-from app.infra.columns import Record
+from app.core.keyring import Keyring
+from app.infra.columns import Record, encrypt_with
 from app.infra.engines import create_engines
 from app.infra.prepared import Prepared
 
@@ -174,9 +175,11 @@ class Transaction(Queries):
 
 
 class Database(Queries):
-    def __init__(self, url: str, pool_size: int = 10) -> None:
+    def __init__(self, url: str, pool_size: int = 10, keyring: Keyring | None = None) -> None:
         configure_mappers()
         self._reader, self._writer = create_engines(url, pool_size)
+        self.keyring = keyring or Keyring()
+        encrypt_with(self.keyring, self._writer.dialect)
         self.is_sqlite = self._writer.dialect.name == "sqlite"
         # SQLite admits one writer. Queueing here is fair, and its own busy loop is not.
         self._turn: AbstractAsyncContextManager[None] = (

@@ -7,7 +7,7 @@ from sqlalchemy import Enum
 from sqlmodel import SQLModel
 from sqlmodel.sql.sqltypes import AutoString, UTCDateTime
 
-from app.infra.columns import ID_TYPE, Document
+from app.infra.columns import ID_TYPE, Document, Encrypted
 
 
 def _render_plain_type(kind: str, item: Any, _: object) -> str | Literal[False]:
@@ -18,6 +18,7 @@ def _render_plain_type(kind: str, item: Any, _: object) -> str | Literal[False]:
         return "ID"
     plain = {
         Document: "sa.Text()",
+        Encrypted: "sa.String()",
         AutoString: "sa.String()",
         UTCDateTime: "sa.DateTime(timezone=True)",
         Enum: "sa.String(32)",
