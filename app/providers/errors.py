@@ -9,6 +9,7 @@ from enum import auto
 
 from app.core.errors import ErrorCode, Refusal
 from app.core.words import Word
+from app.providers.values import EsimStatus
 
 
 class Reason(Word):
@@ -99,6 +100,21 @@ class Garbled(OutcomeUnknown):
 
 class InFlight(OutcomeUnknown):
     """The provider is still working on an earlier call with the same key."""
+
+
+class HalfRead(ProviderError):
+    """In place of a reading: the eSIM's state could be read, but its usage could not."""
+
+    def __init__(
+        self, cause: ProviderError, status: EsimStatus | None, suspended: bool | None
+    ) -> None:
+        super().__init__(str(cause))
+        self.cause = cause
+        self.status = status
+        self.suspended = suspended
+
+    def as_refusal(self) -> Refusal:
+        return self.cause.as_refusal()
 
 
 class BadSignature(Exception):

@@ -1,6 +1,6 @@
 """Writes that move money: purchase, top-up and refund. One driver in `orders` runs them all."""
 
-from collections.abc import Mapping
+from collections.abc import Awaitable, Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Generic, Protocol, TypeVar
@@ -85,9 +85,31 @@ class NeverLanded:
 class NeedsReview:
     detail: str
     esim_cancelled: bool = False
+    others_cancelled: tuple[str, ...] = ()  # handles of other eSIMs that the refund has ended
 
 
 Outcome = Done[Result_co] | Accepted | Failed | NeverLanded | NeedsReview
+
+
+@dataclass(frozen=True, slots=True)
+class Rival:
+    """Another order of ours for the same offer, whose attempt has left and had no answer."""
+
+    key: str
+    sent_at: datetime
+    lost: bool  # no answer is awaited any more
+
+
+@dataclass(frozen=True, slots=True)
+class OurRecords:
+    """Both parts are of one moment: an order is a rival, or holds its sale, never both."""
+
+    owned: frozenset[str] = frozenset()  # of the references asked about, those that orders hold
+    rivals: tuple[Rival, ...] = ()
+
+
+async def _no_records(references: Collection[str]) -> OurRecords:
+    return OurRecords()
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -97,6 +119,8 @@ class Trail:
     notes: Notes
     sent_at: datetime  # of the attempt whose outcome is open
     reference: str | None = None  # set once Accepted
+    # For a provider with no keys, where a lost order must be told from the others in its list.
+    records: Callable[[Collection[str]], Awaitable[OurRecords]] = _no_records
 
 
 class Operation(Protocol[Request_contra, Result_co]):

@@ -172,6 +172,7 @@ class HeldPackage:
     activated_at: datetime | None = None
     expires_at: datetime | None = None
     series: str | None = None  # shared by the instalments of a recurring package
+    unrefundable: str | None = None  # why the provider would not take it back now, for subscribers
 
     @property
     def remaining_bytes(self) -> int | None:
@@ -192,10 +193,16 @@ class Reading:
     install_state: InstallState | None = None
     tier: str | None = None
     packages: tuple[HeldPackage, ...] = ()  # empty where the provider gives only totals
+    unrefundable: str | None = None  # as a package's, for any order that has none in `packages`
 
     @property
     def remaining_bytes(self) -> int | None:
         return _remaining(self)
+
+    def refund_obstacle(self, reference: str | None) -> str | None:
+        """Why the provider would refuse to refund the delivery with this reference, if it would."""
+        own = (each for each in self.packages if each.reference == reference)
+        return next(own, self).unrefundable
 
     def held_packages(self, name: str | None) -> tuple[HeldPackage, ...]:
         """Where the provider merges top-ups into one allowance, that is the one package."""
@@ -246,6 +253,7 @@ class Profile:
     created_at: datetime | None = None
     reading: Reading | None = None  # where the same reply holds one
     partial: bool = False  # `Provider.describe` would tell more of the install data
+    status_lags: bool = False  # the status is a stored one, and `Provider.describe` has the live
 
 
 class SaleState(Word):
@@ -269,6 +277,7 @@ class Sale:
     cost: Money | None = None
     refunded: Money | None = None
     order_key: str | None = None
+    series: str | None = None  # equals `HeldPackage.series`
     created_at: datetime | None = None
 
 
