@@ -36,7 +36,8 @@ def test_links_lead_somewhere(page):
 
 def test_the_readme_lists_every_page():
     readme = (ROOT / "README.md").read_text()
-    assert [page.name for page in ROOT.glob("docs/*.md") if f"docs/{page.name}" not in readme] == []
+    pages = [page.relative_to(ROOT) for page in PAGES[1:] if page.parent.name != "providers"]
+    assert [str(page) for page in pages if f"({page.as_posix()})" not in readme] == []
 
 
 async def test_the_readmes_first_purchase_works(operator):

@@ -55,24 +55,36 @@ def _plain_json(value: Any) -> Any:
 SCALARS: dict[object, ScalarDefinition] = {
     Decimal: strawberry.scalar(
         name="Decimal",
-        description='An exact number, as a string such as "12.50". An input may be a JSON number.',
+        description=(
+            "An exact decimal number, used for money and percentages. It is sent as a string, such"
+            ' as "12.50", so that no client rounds it. As input, a string or a number will do.'
+        ),
         serialize=lambda value: format(value, "f"),
         parse_value=_decimal,
         parse_literal=_decimal_literal,
     ),
     ByteCount: strawberry.scalar(
         name="ByteCount",
-        description="Bytes, as a JSON integer: Int ends at 2 GiB. A GB here is 2^30 bytes.",
+        description=(
+            "An amount of data in bytes, sent as a JSON integer. It is not an Int because an Int"
+            " cannot hold 2 GB. A GB here is 2^30 bytes, so 5 GB is 5368709120."
+        ),
         serialize=int,
         parse_value=_byte_count,
     ),
     datetime: strawberry.scalar(
         name="DateTime",
-        description="ISO 8601 with an offset, always UTC.",
+        description=(
+            'A moment in ISO 8601 form, such as "2027-01-31T09:30:00+00:00". Answers are always in'
+            " UTC. An input may have any offset, and is taken as UTC if it has none."
+        ),
         serialize=datetime.isoformat,
         parse_value=_moment,
     ),
     Json: strawberry.scalar(
-        name="JSON", description="Any JSON value.", serialize=_plain_json, parse_value=lambda v: v
+        name="JSON",
+        description="Any JSON value, for data whose shape varies, such as a provider's own reply.",
+        serialize=_plain_json,
+        parse_value=lambda v: v,
     ),
 }

@@ -47,7 +47,12 @@ class Query(
     WebhookQueries,
     AccessQueries,
 ):
-    """Reads. A subscriber's token reaches only their own data; the catalogue needs no login."""
+    """Everything that can be read. Start with `packages`, which lists what is on sale and needs no
+    login, or with `me`, which is the subscriber who is signed in.
+
+    To sign in, send the header `Authorization: Bearer <credential>`. A subscriber's token reaches
+    only their own data. An operator's API key reaches everyone's, as far as its scopes allow.
+    Lists come in pages: ask for `first: 20`, then pass `pageInfo.endCursor` as `after`."""
 
 
 @output
@@ -65,7 +70,11 @@ class Mutation(
     WebhookMutations,
     AccessMutations,
 ):
-    """Changes. An expected refusal is data in the payload's `errors`, not a GraphQL error."""
+    """Everything that can be changed. Always select the payload's `errors`: an expected refusal,
+    such as a wallet that is short, comes back there and not as a GraphQL error.
+
+    A mutation that moves money takes an `idempotencyKey`. Make a new one for each thing that the
+    user asks for and send it again with every retry, and nothing will be done twice."""
 
 
 class AlreadyChecked(SchemaExtension):
