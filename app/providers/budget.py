@@ -11,6 +11,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
+from cachetools import LRUCache
+
 from app.infra.redis import RedisDown, SharedRedis
 from app.providers.calls import Lane
 
@@ -20,6 +22,7 @@ SPARE_SHARE = 0.3
 CAUTIOUS_SHARE = 1 / 3
 
 _ALL, _UNHURRIED = 0, 1
+_ESIMS_REMEMBERED = 10_000
 
 # KEYS: the pause, the log of all calls, the log of unhurried calls.
 # ARGV: a unique member, how many logs to write, their life, then (log, calls, window) per rule.
@@ -163,3 +166,18 @@ class Budget:
         for log in self._logs[: self._logs_written(lane)]:
             del log[: bisect.bisect(log, now - self._life)]
             log.append(now)
+
+
+class EsimBudgets:
+    """Limits that a provider counts for each eSIM apart. A 429 there pauses only that eSIM."""
+
+    def __init__(self, provider: str, redis: SharedRedis | None) -> None:
+        self._provider = provider
+        self._redis = redis
+        self._budgets: LRUCache[str, Budget] = LRUCache(_ESIMS_REMEMBERED)
+
+    def of(self, endpoint: str, esim: str, limits: Sequence[Limit]) -> Budget:
+        bucket = f"{endpoint}:{esim}"
+        if bucket not in self._budgets:
+            self._budgets[bucket] = Budget(self._provider, bucket, limits, self._redis)
+        return self._budgets[bucket]

@@ -38,6 +38,9 @@ class Terms:
     transcript: list[Exchange] | None = None
 
 
+# A note on what `before_write` raised, which passes through the adapter but is no crash of its own.
+RAISED_BEFORE_WRITE = "Raised by the gateway, before a write could leave."
+
 _DEFAULT = Terms()
 _current: ContextVar[Terms] = ContextVar("provider_call_terms")
 

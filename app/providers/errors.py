@@ -78,6 +78,10 @@ class Unauthorized(NotApplied):
     """The provider does not accept our credentials."""
 
 
+class TokenRefused(Unauthorized):
+    """The access token has expired. `ProviderHttp` renews it, and repeats the call once."""
+
+
 class RateLimited(NotApplied):
     """The provider asked us to slow down."""
 
@@ -96,6 +100,10 @@ class OutcomeUnknown(ProviderError):
 
 class Garbled(OutcomeUnknown):
     """An answer came that cannot be read."""
+
+
+class AdapterCrashed(Garbled):
+    """The adapter raised something that it should not have."""
 
 
 class InFlight(OutcomeUnknown):

@@ -28,7 +28,8 @@ async def health_of(provider: Provider) -> Health:
         return Health(HealthStatus.DOWN, breaker.cause, breaker.seconds_to_trial)
     if pause := max([await budget.paused_for() for budget in provider.http.budgets.values()]):
         return Health(HealthStatus.RATE_LIMITED, "the provider asked us to slow down", pause)
-    return Health(HealthStatus.DEGRADED if breaker.failures else HealthStatus.UP, breaker.cause)
+    cause = breaker.cause or breaker.held_back()
+    return Health(HealthStatus.DEGRADED if cause else HealthStatus.UP, cause)
 
 
 async def budget_of(provider: Provider) -> list[Remaining]:

@@ -1,7 +1,7 @@
 """Finds the providers that are installed. Ours are declared as anyone's are: by an entry point."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
@@ -9,6 +9,7 @@ from typing import Any
 
 from app.core.faults import BadSetting
 from app.infra.redis import SharedRedis
+from app.providers.assumptions import Assumption
 from app.providers.protocol import Provider
 from app.providers.settings import ProviderSettings
 
@@ -25,6 +26,10 @@ class ProviderPlugin:
     adapter: Callable[[Any, SharedRedis | None], Provider]  # given an instance of `settings`
     simulator: str | None = None  # as "module:Class", so that only the sandbox imports it
     position: int = 100  # in lists of providers; equal ones go by slug
+    # For `certify`: whether sending a purchase again with its key is promised to buy nothing more,
+    # and what the adapter takes for granted where the provider's documents are silent.
+    idempotency_keys: bool = False
+    assumptions: Sequence[Assumption] = ()
 
 
 @cache

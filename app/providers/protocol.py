@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol, runtime_checkable
 
-from pydantic import BaseModel
+from pydantic import BaseModel, SecretStr
 
 from app.core.money import Money
 from app.providers.diagnostics import LiveStatus, Location, NetworkEvent, Traffic, UsageHistory
@@ -25,6 +25,7 @@ from app.providers.operations import (
 from app.providers.values import (
     Capability,
     Charge,
+    Device,
     EsimRef,
     Hint,
     Offer,
@@ -51,7 +52,11 @@ class Provider(Protocol):
 
     @property
     def limitations(self) -> Mapping[Capability, str]:
-        """Why a capability is missing. Subscribers read these, so they name no provider."""
+        """Why a capability is missing. Subscribers read these, so they name no provider.
+
+        One that is listed here is off even if the adapter implements it, as when a setting
+        says that the account lacks it.
+        """
 
     @property
     def purchase(self) -> Operation[Purchase, Delivery]: ...
@@ -123,6 +128,8 @@ class Meters(Protocol):
 class Registration:
     events: Sequence[str]
     secret: str | None  # set where registering issues a new signing secret
+    # Set where the provider has no call for it: what the operator must do in its portal.
+    by_hand: str | None = None
 
 
 @runtime_checkable
@@ -134,6 +141,23 @@ class SendsWebhooks(Protocol):
         """
 
     async def register_webhook(self, url: str) -> Registration: ...
+
+
+@runtime_checkable
+class SendsUnsignedWebhooks(Protocol):
+    """For a SendsWebhooks whose provider signs nothing, so that `read_webhook` only parses.
+
+    The gateway adds this secret to the address, and checks it on each delivery. It takes no
+    charge from such an event.
+    """
+
+    @property
+    def webhook_url_secret(self) -> SecretStr | None: ...
+
+
+@runtime_checkable
+class ListsDevices(Protocol):
+    async def compatible_devices(self) -> Sequence[Device]: ...
 
 
 @runtime_checkable
@@ -244,9 +268,11 @@ CAPABILITY_OF: Mapping[type, Capability] = {
     Renews: Capability.RECURRING,
     FundsPool: Capability.POOL_FUNDING,
     Administers: Capability.ADMINISTRATION,
+    ListsDevices: Capability.DEVICE_LIST,
 }
 
 
 def capabilities_of(provider: Provider) -> frozenset[Capability]:
     optional = (each for feature, each in CAPABILITY_OF.items() if isinstance(provider, feature))
-    return frozenset({Capability.PURCHASE, Capability.USAGE, *optional})
+    switched_on = set(optional) - set(provider.limitations)
+    return frozenset({Capability.PURCHASE, Capability.USAGE, *switched_on})

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar, cast
 
 from app.core.errors import ErrorCode, InvalidInput, Refusal
+from app.providers.guard import guarded
 from app.providers.protocol import CAPABILITY_OF, Provider, capabilities_of
 from app.providers.values import Capability
 
@@ -18,7 +19,7 @@ def capability_for(feature: Feature[object]) -> Capability:
 
 class Providers:
     def __init__(self, providers: Iterable[Provider]) -> None:
-        self._by_slug = {provider.slug: provider for provider in providers}
+        self._by_slug = {provider.slug: guarded(provider) for provider in providers}
         self._capabilities = {each.slug: capabilities_of(each) for each in self}
 
     def __iter__(self) -> Iterator[Provider]:

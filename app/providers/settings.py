@@ -1,7 +1,9 @@
 """The settings that every provider has."""
 
+import re
 from typing import Annotated, Any
 
+import httpx
 from pydantic import (
     AfterValidator,
     BaseModel,
@@ -25,8 +27,31 @@ def _fits_a_header(secret: SecretStr | None) -> SecretStr | None:
     return secret
 
 
+def _fits_an_address(secret: SecretStr | None) -> SecretStr | None:
+    if secret and not re.fullmatch(r"[\w-]{24,200}", secret.get_secret_value(), re.ASCII):
+        raise ValueError("must be 24 to 200 letters, digits, - or _; try `openssl rand -hex 24`")
+    return secret
+
+
+def _is_a_proxy(secret: SecretStr | None) -> SecretStr | None:
+    if secret is None:
+        return None
+    try:
+        url = httpx.URL(secret.get_secret_value())
+    except httpx.InvalidURL:
+        url = httpx.URL()
+    if url.scheme.startswith("socks"):
+        raise ValueError("must be an http:// or https:// proxy; SOCKS is not supported")
+    usable_port = url.port is None or 0 < url.port < 2**16
+    if url.scheme not in ("http", "https") or not url.host or not usable_port or url.path != "/":
+        raise ValueError("must look like http://user:password@host:port, with both URL-encoded")
+    return secret
+
+
 BlankIsUnset = BeforeValidator(_stripped)
 Credential = Annotated[SecretStr | None, BlankIsUnset, AfterValidator(_fits_a_header)]
+# Chosen by the operator, for a provider that does not sign its webhooks.
+UrlSecret = Annotated[SecretStr | None, BlankIsUnset, AfterValidator(_fits_an_address)]
 
 
 class ProviderSettings(BaseModel):
@@ -38,6 +63,7 @@ class ProviderSettings(BaseModel):
     timeout_seconds: float = Field(default=30, gt=0, le=120)
     concurrency: int = Field(default=16, ge=1, le=500)
     rate_limits: bool = True
+    proxy_url: Annotated[SecretStr | None, BlankIsUnset, AfterValidator(_is_a_proxy)] = None
 
     @property
     def enabled(self) -> bool:

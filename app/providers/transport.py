@@ -2,6 +2,7 @@
 
 import asyncio
 import math
+import os
 import ssl
 from collections.abc import AsyncIterator, Generator
 from dataclasses import dataclass, field
@@ -15,6 +16,7 @@ from httpx_aiohttp import AiohttpTransport
 from pydantic import SecretStr
 
 from app.core import clock
+from app.core.faults import BadSetting
 from app.core.sizes import MB
 from app.providers.bodies import LongList, load_json
 from app.providers.errors import Garbled, OutcomeUnknown, Unreachable
@@ -58,14 +60,60 @@ class KeyInHeader(httpx.Auth):
 
 @cache
 def trust_store() -> ssl.SSLContext:
-    return httpx.create_ssl_context()
+    try:
+        return httpx.create_ssl_context()
+    except OSError as error:
+        name = "SSL_CERT_FILE" if os.environ.get("SSL_CERT_FILE") else "SSL_CERT_DIR"
+        problem = "holds no certificate" if isinstance(error, ssl.SSLError) else "cannot be read"
+        raise BadSetting(f"{name}: what it names {problem}") from None
 
 
-def new_client(auth: httpx.Auth, timeout: float) -> httpx.AsyncClient:
-    limits = httpx.Limits(max_connections=None, keepalive_expiry=_KEEPALIVE_SECONDS)
+class _Connector(aiohttp.TCPConnector):
+    async def connect(self, *arguments: Any, **named: Any) -> aiohttp.connector.Connection:
+        """Whatever fails here, a proxy's tunnel included, fails before the request is written."""
+        try:
+            return await super().connect(*arguments, **named)
+        except (aiohttp.ClientError, OSError) as error:
+            raise Unreachable(_why_no_connection(error)) from None
+
+
+async def _never_resend(
+    request: aiohttp.ClientRequest, send: aiohttp.ClientHandlerType
+) -> aiohttp.ClientResponse:
+    """aiohttp would send a PUT or a DELETE again by itself when its connection drops."""
+    try:
+        return await send(request)
+    except (aiohttp.ClientOSError, aiohttp.ServerDisconnectedError) as error:
+        raise OutcomeUnknown(f"connection lost ({type(error).__name__})") from None
+
+
+class _Transport(AiohttpTransport):
+    def get_client(self) -> aiohttp.ClientSession:
+        return aiohttp.ClientSession(
+            connector=_Connector(limit=0, keepalive_timeout=_KEEPALIVE_SECONDS),
+            cookie_jar=aiohttp.DummyCookieJar(),
+            middlewares=[_never_resend],
+        )
+
+
+def _why_no_connection(error: Exception) -> str:
+    match error:
+        case aiohttp.ClientHttpProxyError(status=status):
+            return f"the proxy refused the tunnel (HTTP {status})"
+        case aiohttp.ClientProxyConnectionError():
+            return "could not connect to the proxy"
+        case aiohttp.ClientConnectorCertificateError():
+            return "could not connect: the certificate is not trusted (see SSL_CERT_FILE)"
+    return f"could not connect ({type(error).__name__})"
+
+
+def new_client(
+    auth: httpx.Auth, timeout: float, proxy_url: SecretStr | None = None
+) -> httpx.AsyncClient:
+    proxy = httpx.Proxy(proxy_url.get_secret_value()) if proxy_url else None
     return httpx.AsyncClient(
         auth=auth,
-        transport=AiohttpTransport(verify=trust_store(), limits=limits),
+        transport=_Transport(verify=trust_store(), proxy=proxy),
         timeout=httpx.Timeout(None, connect=min(_CONNECT_SECONDS, timeout / 2)),
         headers={"Accept": "application/json", "User-Agent": "esim-gateway"},
     )
@@ -92,12 +140,12 @@ async def exchange(
     except TimeoutError:
         raise OutcomeUnknown(f"no answer within {deadline:g} s") from None
     except (httpx.HTTPError, aiohttp.ClientError, OSError) as error:
-        # The transport calls a connection lost after sending a ConnectError too. Only aiohttp's
-        # own error, underneath, tells whether a connection was ever made.
+        # httpx calls a connection lost after sending a ConnectError too, so its word is not
+        # taken: only `_Connector` says that a request was never sent.
         cause = error.__cause__ or error
-        if isinstance(cause, aiohttp.ClientConnectorError | aiohttp.ConnectionTimeoutError):
-            raise Unreachable(f"could not connect ({type(cause).__name__})") from None
         raise OutcomeUnknown(f"connection lost ({type(cause).__name__})") from None
+    if response.status_code == httpx.codes.PROXY_AUTHENTICATION_REQUIRED:  # plain HTTP: no tunnel
+        raise Unreachable("the proxy refused our credentials (HTTP 407)")
     return Reply(response.status_code, response.headers, body)
 
 

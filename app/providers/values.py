@@ -38,6 +38,7 @@ class Capability(Word):
     RECURRING = auto()
     POOL_FUNDING = auto()
     ADMINISTRATION = auto()
+    DEVICE_LIST = auto()
 
 
 class Allowance(Word):
@@ -120,6 +121,8 @@ class Offer:
     countries: tuple[str, ...] = ()  # ISO alpha-2, upper case, sorted
     region: str | None = None
     cost: Money | None = None  # what the provider charges, fees included
+    # Where the provider charges fractions of a cent: the true figure, which `cost` rounds up.
+    exact_cost: Decimal | None = None
     kept_fee: Money | None = None  # the part of the cost that a refund does not return
     retail_price: Money | None = None  # the operator's own price, kept at the provider: no markup
     usage_currency: str | None = None  # what pay-as-you-go usage is billed in
@@ -129,6 +132,7 @@ class Offer:
     recurrence: Recurrence | None = None
     starts: ValidityStart | None = None  # when its days begin to count
     daily_bytes: int | None = None  # full-speed data a day, where there is a daily quota
+    day_pass_of: str | None = None  # the provider's code, where this is one length of a day pass
     throttled_kbps: int | None = None  # the speed once that quota is used
     roaming_data_bytes: int | None = None  # where less than `data_bytes` may be used abroad
     home_countries: tuple[str, ...] = ()  # where `roaming_data_bytes` does not apply
@@ -272,6 +276,7 @@ class Sale:
     kind: OrderKind
     state: SaleState
     iccid: str | None = None
+    handle: str | None = None  # the eSIM's. Where it is set it decides, as an ICCID may be reused
     offer_code: str | None = None
     name: str | None = None
     cost: Money | None = None
@@ -303,4 +308,16 @@ class Hint:
     reference: str | None = None  # an `Accepted.reference`
     order_key: str | None = None
     iccid: str | None = None
+    handle: str | None = None  # the eSIM's. Where it is set it decides, as an ICCID may be reused
     charge: Charge | None = None
+    # Events have no id or time, so `event_id` is a hash that a later event may have too.
+    recurs: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Device:
+    """A phone, tablet or watch that takes an eSIM."""
+
+    brand: str
+    name: str
+    os: str | None = None

@@ -6,7 +6,6 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Annotated, Any, TypeVar
 
-import structlog
 from pydantic import (
     AfterValidator,
     BaseModel,
@@ -14,6 +13,7 @@ from pydantic import (
     ConfigDict,
     Field,
     ValidationError,
+    ValidationInfo,
     ValidatorFunctionWrapHandler,
     WrapValidator,
 )
@@ -23,9 +23,8 @@ from app.core.iccid import is_iccid
 from app.core.money import is_sane
 from app.core.sizes import MAX_BYTES
 from app.core.text import storable
+from app.providers.drift import current_observations, skipped_entry
 from app.providers.errors import Garbled
-
-log = structlog.get_logger()
 
 T = TypeVar("T")
 
@@ -48,10 +47,12 @@ def _iccid(text: str) -> str:
     return text
 
 
-def _or_none(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+def _or_none(value: Any, validate: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
     try:
         return validate(value)
     except (ValueError, ArithmeticError):
+        if value != "" and (seen := current_observations()):
+            seen.unreadable.add(str(info.field_name))
         return None
 
 
@@ -96,16 +97,18 @@ def reading(what: str) -> Iterator[None]:
 
 
 def parse(shape: type[W], data: Any) -> W:
+    _note_shape(shape)
     with reading(shape.__name__):
         return shape.model_validate(data)
 
 
 def parse_each(shape: type[W], items: Iterable[Any], convert: Callable[[W], T | None]) -> list[T]:
-    """Convert a list, leaving out what converts to None and logging what cannot be read.
+    """Convert a list, leaving out what converts to None and counting what cannot be read.
 
     Raises Garbled if several entries came and none can be read: that is a new format, not a
     shorter list.
     """
+    _note_shape(shape)
     results, seen, failures = [], 0, []
     for item in items:
         seen += 1
@@ -114,13 +117,18 @@ def parse_each(shape: type[W], items: Iterable[Any], convert: Callable[[W], T | 
                 result = convert(shape.model_validate(item))
         except Garbled as error:
             failures.append(error)
-            log.warning("provider.entry_skipped", adapter=shape.__module__, problem=str(error))
+            skipped_entry(shape, str(error))
         else:
             if result is not None:
                 results.append(result)
     if len(failures) == seen > 1:
         raise failures[0]
     return results
+
+
+def _note_shape(shape: type[Wire]) -> None:
+    if seen := current_observations():
+        seen.shapes.add(shape)
 
 
 def as_list(data: Any, what: str) -> list[Any]:

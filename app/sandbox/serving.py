@@ -31,6 +31,7 @@ async def serve_call(simulator: SimulatedApi, request: web.Request) -> web.Respo
         method=request.method,
         path=request.match_info["path"] or "/",
         query=request.query,
+        query_pairs=list(request.query.items()),
         headers=request.headers,
         body=await request.read(),
     )
@@ -49,6 +50,8 @@ async def serve_call(simulator: SimulatedApi, request: web.Request) -> web.Respo
         if call.fault is FaultKind.DELAY:
             call.busy_until = time.monotonic() + seconds
         answer = simulator.answer(route, call)
+        if answer.deferred:
+            answer = await answer.deferred()
     except Halt as halt:
         answer = halt.answer
     return await _respond(request, answer, call.fault, seconds)
@@ -57,7 +60,7 @@ async def serve_call(simulator: SimulatedApi, request: web.Request) -> web.Respo
 async def _respond(
     request: web.Request, answer: Answer, fault: FaultKind | None, seconds: float
 ) -> web.Response:
-    body = encode(answer.body)
+    body = answer.body if isinstance(answer.body, bytes) else encode(answer.body)
     match fault:
         case FaultKind.DELAY:
             await asyncio.sleep(seconds)
@@ -69,9 +72,8 @@ async def _respond(
             body = body[: len(body) // 2]
         case FaultKind.OVERSIZED:
             body += b" " * 20 * 2**20
-    return web.Response(
-        status=answer.status, body=body, headers=answer.headers, content_type="application/json"
-    )
+    headers = {"Content-Type": "application/json", **answer.headers}
+    return web.Response(status=answer.status, body=body, headers=headers)
 
 
 def _drop(request: web.Request) -> web.Response:

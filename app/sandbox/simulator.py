@@ -11,10 +11,13 @@ import re
 import time
 from abc import ABC, abstractmethod
 from collections import Counter, defaultdict, deque
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from email.parser import BytesParser
+from email.policy import HTTP
 from functools import cached_property
 from typing import Any, ClassVar
+from urllib.parse import parse_qsl
 
 from app.sandbox.books import Books
 from app.sandbox.faults import FaultKind, Faults
@@ -37,6 +40,7 @@ class Call:
     query: Mapping[str, str]
     headers: Mapping[str, str]  # names in any case
     body: bytes
+    query_pairs: Sequence[tuple[str, str]] = ()  # for a name that is given more than once
     params: dict[str, str] = field(default_factory=dict)  # from the path
     fault: FaultKind | None = None
     busy_until: float = 0  # on `time.monotonic`: how long a delayed call counts as in flight
@@ -48,12 +52,29 @@ class Call:
         except (ValueError, RecursionError):
             return None
 
+    def form(self) -> list[tuple[str, str]]:
+        """The fields of a URL-encoded or multipart body, in order."""
+        kind = self.headers.get("Content-Type", "")
+        if not kind.lower().startswith("multipart/"):
+            return parse_qsl(self.body.decode(errors="replace"), keep_blank_values=True)
+        head = f"Content-Type: {kind}\r\n\r\n".encode(errors="replace")
+        return [
+            (
+                str(part.get_param("name", header="content-disposition")),
+                text.decode(errors="replace"),
+            )
+            for part in BytesParser(policy=HTTP).parsebytes(head + self.body).walk()
+            if isinstance(text := part.get_payload(decode=True), bytes)
+        ]
+
 
 @dataclass(slots=True)
 class Answer:
-    body: Any  # JSON; a Decimal is written as a number
+    body: Any  # JSON, in which a Decimal is written as a number; or bytes, which go as they are
     status: int = 200
     headers: dict[str, str] = field(default_factory=dict)
+    # For a handler that must wait, as to try a webhook's address: gives the real answer.
+    deferred: "Callable[[], Awaitable[Answer]] | None" = None
 
 
 class Halt(Exception):
@@ -110,7 +131,7 @@ class SimulatedApi(ABC):
         self.calls: Counter[str] = Counter()
         self.faulted: Counter[str] = Counter()
         self.rate_limited = 0
-        self._recent: dict[tuple[str, int], deque[float]] = defaultdict(deque)
+        self._recent: dict[tuple[str, str, int], deque[float]] = defaultdict(deque)
         self._held: list[Callable[[], None]] = []
 
     @abstractmethod
@@ -154,7 +175,7 @@ class SimulatedApi(ABC):
     def answer(self, route: Route, call: Call) -> Answer:
         if not route.public:
             self.authenticate(call)
-            self._count_against(route.bucket)
+            self.count_against(route.bucket)
         return self.handle(route, call)
 
     def handle(self, route: Route, call: Call) -> Answer:
@@ -164,7 +185,7 @@ class SimulatedApi(ABC):
     def quota(self, bucket: str) -> tuple[int, int, float]:
         """The bucket's first limit, the calls left in it, and the seconds until one more."""
         calls, seconds = self.limits[bucket][0]
-        recent = self._recent[bucket, seconds]
+        recent = self._recent[bucket, "", seconds]
         reset = recent[0] + seconds - time.monotonic() if recent else seconds
         return calls, max(calls - len(recent), 0), max(reset, 0)
 
@@ -181,19 +202,20 @@ class SimulatedApi(ABC):
             work()
         return len(held)
 
-    def _count_against(self, bucket: str) -> None:
+    def count_against(self, bucket: str, esim: str = "") -> None:
+        """Raises Halt over the limit. With an `esim`, the bucket is counted for that one alone."""
         if not self.options.limits:
             return
         now = time.monotonic()
         for calls, seconds in self.limits[bucket]:
-            recent = self._recent[bucket, seconds]
+            recent = self._recent[bucket, esim, seconds]
             while recent and recent[0] <= now - seconds:
                 recent.popleft()
             if len(recent) >= calls:
                 self.rate_limited += 1
                 raise Halt(self.error(429, math.ceil(recent[0] + seconds - now)))
         for _, seconds in self.limits[bucket]:
-            self._recent[bucket, seconds].append(now)
+            self._recent[bucket, esim, seconds].append(now)
 
 
 class Simulator(SimulatedApi):

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import aiohttp
 
 _WAITS = (0, 1, 3, 10, 30)
+_TIMEOUT = aiohttp.ClientTimeout(total=10)
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,13 +33,23 @@ class Courier:
             self._deliveries.add(task)
             task.add_done_callback(self._deliveries.discard)
 
+    async def probe(self, url: str, body: bytes | None = None) -> bool:
+        """Whether the address answers 200 to a HEAD, or to a POST of this body."""
+        method, headers = "POST" if body else "HEAD", {"Content-Type": "application/json"}
+        with suppress(aiohttp.ClientError, TimeoutError, ValueError):
+            async with aiohttp.request(
+                method, url, data=body, headers=headers, allow_redirects=False, timeout=_TIMEOUT
+            ) as response:
+                return response.status == 200
+        return False
+
     async def close(self) -> None:
         for task in self._deliveries:
             task.cancel()
         await asyncio.gather(*self._deliveries, return_exceptions=True)
 
     async def _deliver(self, url: str, webhook: Webhook) -> None:
-        async with aiohttp.ClientSession(timeout=aiohttp.ClientTimeout(total=10)) as session:
+        async with aiohttp.ClientSession(timeout=_TIMEOUT) as session:
             for wait in _WAITS:
                 await asyncio.sleep(wait)
                 headers = {"Content-Type": "application/json", **webhook.sign()}

@@ -42,12 +42,13 @@ enum(
     RECURRING="Stop and resume a recurring package.",
     POOL_FUNDING="Move prepaid budget into the balance.",
     ADMINISTRATION="Run named operations through `providerQuery` and `providerCommand`.",
+    DEVICE_LIST="List the devices that take an eSIM, for `compatibleDevices`.",
 )
 enum(
     HealthStatus,
     "How calls to a provider are going.",
     UP="The last call worked.",
-    DEGRADED="The last call failed.",
+    DEGRADED="The last call failed, or one kind of call keeps failing while others work.",
     RATE_LIMITED="The provider has asked for a pause, which every worker observes.",
     DOWN="Calls kept failing, so they are held back except for a trial now and then.",
 )
