@@ -73,6 +73,7 @@ def build_app(settings: Settings, services: Services, graphiql: GraphiQL | None 
         ("GET", "/metrics", probes.metrics),
         ("GET", "/reports/{name}", partial(download_report, services, admission)),
         ("POST", "/webhooks/{slug}", partial(receive_webhook, services.inbox)),
+        ("HEAD", "/webhooks/{slug}", partial(receive_webhook, services.inbox)),
     ]
     for method, path, route in routes:
         app.add_route(path, _guarded(route), [method])

@@ -11,6 +11,7 @@ from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 from app.cli.running import complain, say
 from app.cli.stores import with_services
 from app.core.faults import BadSetting
+from app.core.redaction import redact_text
 from app.finance.books import imbalances
 from app.fleet.reconcile import differences
 from app.providers.errors import ProviderError
@@ -93,17 +94,24 @@ def register_webhooks(
         _require_providers(services)
         fine = True
         for slug, provider in services.inbox.senders.items():
-            target = f"{url.rstrip('/')}/webhooks/{slug}"
+            setting = f"ESIM_PROVIDERS__{slug.upper()}__WEBHOOK_SECRET"
+            if (target := services.inbox.address(slug, url)) is None:
+                complain(f"{slug}: not registered: it signs nothing, so set {setting} first")
+                fine = False
+                continue
             try:
                 registration = await provider.register_webhook(target)
             except ProviderError as error:
                 complain(f"{slug}: not registered: {error}")
                 fine = False
                 continue
-            say(f"{slug}: {len(registration.events)} kinds of event go to {target}")
+            if registration.by_hand:
+                say(f"{slug}: register {target} yourself. {registration.by_hand}")
+                continue
+            say(f"{slug}: {len(registration.events)} kinds of event go to {redact_text(target)}")
             if registration.secret:
                 say(f"{slug}: it has issued a new secret, shown only now. Set this, and restart:")
-                say(f"ESIM_PROVIDERS__{slug.upper()}__WEBHOOK_SECRET={registration.secret}")
+                say(f"{setting}={registration.secret}")
         return fine
 
     raise typer.Exit(0 if with_services(work) else 1)

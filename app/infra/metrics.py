@@ -15,4 +15,9 @@ PROVIDER_CALL_SECONDS = Histogram(
 PROVIDER_ERRORS = Counter(
     "esim_provider_errors", "Provider calls that failed or were held back.", ["provider", "error"]
 )
+PROVIDER_UNRECOGNIZED = Counter(
+    "esim_provider_unrecognized",
+    "List entries that were skipped (kind=entry) and unknown words (kind=word) in replies.",
+    ["provider", "kind", "what"],
+)
 CACHE_LOOKUPS = Counter("esim_cache_lookups", "Cache lookups by result.", ["cache", "result"])
