@@ -14,6 +14,7 @@ from strawberry.dataloader import DataLoader
 
 from app.access.audit import Verdict
 from app.access.caller import Caller, rows_of
+from app.graphql.keys import Keyed
 from app.infra.columns import Record
 from app.infra.prepared import Prepared
 from app.services import Services
@@ -31,22 +32,32 @@ _MAX_BATCH = 1000
 
 class Context:
     def __init__(
-        self, services: Services, caller: Caller, request_id: str, document: DocumentNode
+        self,
+        services: Services,
+        caller: Caller,
+        request_id: str,
+        document: DocumentNode,
+        in_parts: bool = False,
     ) -> None:
         self.services = services
         self.db = services.db
         self.caller = caller
         self.request_id = request_id
         self.document = document
+        self._in_parts = in_parts
         self._loaders: dict[Hashable, DataLoader[Any, Any]] = {}
 
     def load(
         self, batch: Batch[K, P, V], key: K, *args: P.args, **kwargs: P.kwargs
     ) -> Awaitable[V]:
-        """One loader is made for each batch function and set of further arguments."""
-        loader = self._loaders.get((batch, args))
+        """One loader is made for each batch function and set of further arguments.
+
+        Under `@defer`, eSIMs are batched by provider, so that a slow one holds back only its own.
+        """
+        provider = _provider_of(key) if self._in_parts else None
+        loader = self._loaders.get((batch, args, provider))
         if loader is None:
-            loader = self._loaders[batch, args] = DataLoader(
+            loader = self._loaders[batch, args, provider] = DataLoader(
                 lambda keys: batch(self, keys, *args, **kwargs), max_batch_size=_MAX_BATCH
             )
         return loader.load(key)
@@ -63,6 +74,10 @@ class Context:
     def forget(self) -> None:
         """After a mutation, and before each event of a subscription."""
         self._loaders = {}
+
+
+def _provider_of(key: Hashable) -> str | None:
+    return getattr(key.record, "provider", None) if isinstance(key, Keyed) else None
 
 
 async def _visible_rows(

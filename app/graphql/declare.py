@@ -8,6 +8,8 @@ from typing import Any, TypeVar, dataclass_transform
 
 import strawberry
 from strawberry.extensions import FieldExtension
+from strawberry.federation.schema_directives import Key, Shareable
+from strawberry.federation.types import FieldSet
 from strawberry.types.field import StrawberryField
 
 from app.access.caller import Caller, Forbidden, Scope
@@ -31,16 +33,26 @@ def output(cls: type[T]) -> type[T]:
 
 
 @dataclass_transform(kw_only_default=True)
+def shareable(cls: type[T]) -> type[T]:
+    """An output type that other subgraphs of a supergraph are likely to define too."""
+    return strawberry.type(cls, description=_docstring(cls), directives=[Shareable()])
+
+
+@dataclass_transform(kw_only_default=True)
 def input_type(cls: type[T]) -> type[T]:
     return strawberry.input(cls, description=_docstring(cls))
 
 
 def node(*records: type) -> Callable[[type[T]], type[T]]:
-    """A Node type, which `node(id:)` recognises by the class of its records."""
+    """A Node type, recognised by the class of its records, and with that a federation entity.
+
+    List its table in `nodes.py`, so that `node(id:)` and `_entities` can find it.
+    """
 
     def declare(cls: type[T]) -> type[T]:
         cls.is_type_of = staticmethod(lambda value, _: isinstance(value, records))  # type: ignore[attr-defined]
-        return output(cls)
+        key = Key(fields=FieldSet("id"), resolvable=strawberry.UNSET)
+        return strawberry.type(cls, description=_docstring(cls), directives=[key])
 
     return declare
 
@@ -95,11 +107,12 @@ def field(
     path: str | None = None,
     needs: Scope | None = None,
     cost: int = 1,
-    size: int = 1,
+    size: int | str = 1,
 ) -> Any:
     """With no resolver, the record's attribute of the same name, or the one at a dotted `path`.
 
-    `size` is the usual length of a list that is not paged, for pricing a query.
+    `cost` and `size` price a query. `size` is the usual length of a list that is not paged, or
+    the name of a list argument that has one item for each item of the answer.
     """
     declared = (_PathField if path else StrawberryField)(
         description=f"{description} {needs_text([needs])}" if needs else description,

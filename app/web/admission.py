@@ -48,13 +48,15 @@ class Admission:
         self._local: LRUCache[str, InMemoryStateStore] = LRUCache(_MAX_LOCAL_CALLERS)
         self._connections: Counter[str] = Counter()
 
-    async def admit(self, connection: HTTPConnection, authorization: str | None) -> Caller:
+    async def admit(
+        self, connection: HTTPConnection, authorization: str | None, operations: int = 1
+    ) -> Caller:
         try:
             caller = await self._authenticator.authenticate(authorization)
         except Unauthenticated:
-            await self._count(ANONYMOUS, connection)
+            await self._count(ANONYMOUS, connection, operations)
             raise
-        await self._count(caller, connection)
+        await self._count(caller, connection, operations)
         return caller
 
     def long_connection(
@@ -80,11 +82,11 @@ class Admission:
             if not self._connections[key]:
                 del self._connections[key]
 
-    async def _count(self, caller: Caller, connection: HTTPConnection) -> None:
+    async def _count(self, caller: Caller, connection: HTTPConnection, operations: int) -> None:
         if not self._per_minute:
             return
         key, limit = caller_key(caller, connection), self._per_minute * _factor(caller)
-        asked = (self._algorithm, [Rate(limit, 60_000)], round(time.time() * 1000), 1)
+        asked = (self._algorithm, [Rate(limit, 60_000)], round(time.time() * 1000), operations)
         decision = None
         if self._redis:
             with suppress(RedisDown), self._redis.guard() as client:

@@ -1,6 +1,6 @@
 """What an operation may cost at most: each field's weight, times the pages that it sits in."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -34,18 +34,30 @@ _INTROSPECTION_SIZES = {"types": 100, "__type": 10, "fields": 3, "possibleTypes"
 _WRAPPERS = 3
 # A field reads its arguments each time it runs, so this many characters of them weigh 1.
 _ARGUMENT_CHARACTERS = 100
-# A list of scalars, or a field that a caller can make fail (by an argument or a guard): an error
-# takes several times as long as a value.
+# A list of scalars, a deferred fragment, or a field that a caller can make fail (by an argument or
+# a guard): an error takes several times as long as a value.
 _HEAVY = 10
 
 
 @dataclass(frozen=True, slots=True)
+class Size:
+    """How many items a list holds, where a variable will tell."""
+
+    variable: str
+    default: int  # when the variable is not given
+    measure: Callable[[Any], int]
+
+    def given(self, variables: Mapping[str, Any]) -> int:
+        known = self.variable in variables
+        return self.measure(variables[self.variable]) if known else self.default
+
+
+@dataclass(frozen=True, slots=True)
 class Cost:
-    """Worked out once per document. `times` is a number, or the variable that will hold one."""
+    """Worked out once per document."""
 
     weight: int
-    times: int | str = 1
-    default: int = DEFAULT_PAGE
+    times: int | Size = 1
     parts: Sequence["Cost"] = ()
     reads: Sequence[str] = ()  # the variables in its arguments
 
@@ -54,11 +66,21 @@ class Cost:
         return self._total(variables, lengths)
 
     def _total(self, variables: Mapping[str, Any], lengths: Mapping[str, int]) -> int:
-        times = self.times
-        if isinstance(times, str):
-            times = _page(variables.get(times, self.default))
+        times = self.times.given(variables) if isinstance(self.times, Size) else self.times
         read = sum(lengths.get(name, 0) for name in self.reads) // _ARGUMENT_CHARACTERS
         return self.weight + read + times * sum(p._total(variables, lengths) for p in self.parts)
+
+
+def _length(items: object) -> int:
+    """GraphQL takes a single value for a list of one."""
+    return len(items) if isinstance(items, list) else 1
+
+
+def _written(value: ValueNode | None) -> object:
+    """A literal, as far as sizes need it."""
+    if isinstance(value, IntValueNode):
+        return int(value.value) if len(value.value) < 10 else 0
+    return list(value.values) if isinstance(value, ListValueNode) else None
 
 
 def _page(first: object) -> int:
@@ -74,11 +96,9 @@ def plan_cost(
     """For a valid document whose shape is within the limits."""
     fragments = fragments_of(document)
     defaults = {
-        each.variable.name.value: int(each.default_value.value)
+        each.variable.name.value: each.default_value
         for each in operation.variable_definitions or ()
-        if isinstance(each.default_value, IntValueNode) and len(each.default_value.value) < 10
     }
-
     declared_lengths = {
         each.variable.name.value: written_length([each])
         for each in operation.variable_definitions or ()
@@ -97,7 +117,15 @@ def plan_cost(
                 fragment: Any = selection if inline else fragments[selection.name.value]  # type: ignore[union-attr]
                 on = fragment.type_condition and schema.type_map[fragment.type_condition.name.value]
                 parts += of_selections(on or parent, fragment.selection_set, unwrapped)
+                if any(each.name.value == "defer" for each in selection.directives or ()):
+                    parts.append(Cost(_HEAVY))
         return parts
+
+    def size_from(node: FieldNode, argument: str, measure: Callable[[Any], int]) -> int | Size:
+        value = next((a.value for a in node.arguments or () if a.name.value == argument), None)
+        if isinstance(value, VariableNode):
+            return Size(value.name.value, measure(_written(defaults[value.name.value])), measure)
+        return measure(_written(value))
 
     def of_field(parent: Any, node: FieldNode, unwrapped: int) -> Cost:
         unwrapped = unwrapped + 1 if node.name.value == "ofType" else 0
@@ -107,20 +135,19 @@ def plan_cost(
         assert field is not None
         ours = field.extensions.get("strawberry-definition")
         declared = ours.metadata if ours else {}
-        times: int | str = declared.get("size") or _INTROSPECTION_SIZES.get(node.name.value, 1)
-        default = DEFAULT_PAGE
+        times: int | Size
+        size = declared.get("size") or _INTROSPECTION_SIZES.get(node.name.value, 1)
         if "first" in field.args:
-            first = next((a.value for a in node.arguments or () if a.name.value == "first"), None)
-            times = _page(int(first.value)) if isinstance(first, IntValueNode) else DEFAULT_PAGE
-            if isinstance(first, VariableNode):
-                times, default = first.name.value, defaults.get(first.name.value, DEFAULT_PAGE)
+            times = size_from(node, "first", _page)
+        else:
+            times = size_from(node, size, _length) if isinstance(size, str) else size
         parts = of_selections(get_named_type(field.type), node.selection_set, unwrapped)
         reads = [name for each in node.arguments or () for name in _variables_in(each.value)]
         written = written_length(node.arguments) + sum(declared_lengths.get(n, 0) for n in reads)
         is_long = is_list_type(get_nullable_type(field.type)) and not node.selection_set
         least = _HEAVY if ours and (field.args or ours.extensions or is_long) else 1
         weight = max(declared.get("cost", 1), least) + written // _ARGUMENT_CHARACTERS
-        return _folded(Cost(weight, times, default, parts, reads))
+        return _folded(Cost(weight, times, parts, reads))
 
     root = schema.get_root_type(operation.operation)
     return _folded(Cost(0, parts=of_selections(root, operation.selection_set) if root else ()))

@@ -23,7 +23,14 @@ from graphql import (
 from app.graphql.execution.plan import Plan
 from app.web.cost import Cost, plan_cost
 from app.web.errors import RequestError
-from app.web.limits import MAX_DEPTH, MAX_QUERY_BYTES, MAX_TOKENS, check_shape, exceeded
+from app.web.limits import (
+    MAX_DEPTH,
+    MAX_QUERY_BYTES,
+    MAX_TOKENS,
+    check_shape,
+    count_root_fields,
+    exceeded,
+)
 
 # A parsed document takes about a hundred times the memory of its text.
 _CACHED_CHARACTERS = 400_000
@@ -40,6 +47,8 @@ class Operation:
     type: OperationType
     first_field: str  # one of the schema's, so fit for a metric's label
     catalog_only: bool
+    mutations: int
+    defers: bool
     cost: Cost
     plan: Plan
 
@@ -65,6 +74,8 @@ class Documents:
             message = "operationName must name one of the document's operations."
             raise RequestError("OPERATION_RESOLUTION_FAILURE", message)
         roots = _root_fields(definition)
+        is_mutation = definition.operation is OperationType.MUTATION
+        plan = Plan(self._schema, document, definition)
         return Operation(
             text=text,
             name=definition.name.value if definition.name else None,
@@ -73,8 +84,10 @@ class Documents:
             first_field=roots[0],
             catalog_only=definition.operation is OperationType.QUERY
             and {*roots} <= _CATALOG_FIELDS,
+            mutations=count_root_fields(document, definition) if is_mutation else 0,
+            defers="defer" in plan.directives,
             cost=plan_cost(self._schema, document, definition),
-            plan=Plan(self._schema, document, definition),
+            plan=plan,
         )
 
 

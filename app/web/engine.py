@@ -3,7 +3,7 @@
 import asyncio
 import time
 from collections.abc import AsyncGenerator, Mapping
-from contextlib import aclosing
+from contextlib import AbstractContextManager, aclosing
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -20,7 +20,8 @@ from app.graphql.schema import build_schema
 from app.infra.metrics import OPERATION_SECONDS, SUBSCRIPTIONS
 from app.services import Services
 from app.web.documents import Documents, Operation
-from app.web.errors import Formatted, RequestError, bad_request, format_errors
+from app.web.errors import ErrorMasker, Formatted, RequestError, bad_request
+from app.web.incremental import Part, format_part
 from app.web.limits import MAX_ERRORS, check_nesting, exceeded
 from app.web.persisted import PersistedQueries
 
@@ -39,7 +40,7 @@ class Params:
     @classmethod
     def parse(cls, data: object) -> Self:
         if not isinstance(data, dict):
-            raise bad_request("The request must be one JSON object; batches are not supported.")
+            raise bad_request("The request must be a JSON object.")
         check_nesting(data)
         shapes = {"query": str, "operationName": str, "variables": dict, "extensions": dict}
         for name, shape in shapes.items():
@@ -63,6 +64,7 @@ class Task:
     variables: dict[str, Any]
     caller: Caller
     request_id: str
+    cost: int
 
 
 class Engine:
@@ -83,24 +85,48 @@ class Engine:
         if params.query is not None:
             self._persisted.remember(text, params.extensions)
             await self._persisted.share(text, params.extensions)
+        cost = operation.cost.given(params.variables)
+        self.check_cost(cost, caller, "operation")
+        return Task(operation, params.variables, caller, request_id, cost)
+
+    def check_cost(self, cost: int, caller: Caller, noun: str) -> None:
         limit = self._max_cost * (_OPERATOR_COST_FACTOR if caller.is_operator else 1)
-        if (cost := operation.cost.given(params.variables)) > limit:
-            message = f"This operation could cost {cost}, and the limit is {limit}. Ask for less."
+        if cost > limit:
+            message = f"This {noun} could cost {cost}, and the limit is {limit}. Ask for less."
             raise exceeded("COST", message)
-        return Task(operation, params.variables, caller, request_id)
 
     async def execute(self, task: Task) -> Formatted:
-        operation, started = task.operation, time.perf_counter()
-        with trace.use_span(
-            _span(task), end_on_exit=True, record_exception=False, set_status_on_exception=False
-        ) as span:
-            result = await execute(operation.plan, task.variables, self._context(task))
-            if result.errors:
-                span.set_status(trace.StatusCode.ERROR)
-        outcome = "error" if result.errors else "ok"
-        took = time.perf_counter() - started
-        OPERATION_SECONDS.labels(operation.type.value, operation.first_field, outcome).observe(took)
+        span, started = _span(task), time.perf_counter()
+        with _within(span, end=True):
+            result = await execute(task.operation.plan, task.variables, self._context(task))
+            _measure(task, span, started, failed=bool(result.errors))
         return _formatted(result, task.request_id)
+
+    async def execute_in_parts(self, task: Task) -> AsyncGenerator[Formatted, None]:
+        """For an operation with `@defer`. Where nothing is deferred, there is one plain result."""
+        operation, context = task.operation, self._context(task, in_parts=True)
+        parts = await self._schema.stream(
+            operation.text, task.variables, context, None, operation.name
+        )
+        masker = ErrorMasker(task.request_id, MAX_ERRORS)
+        span, started, failed = _span(task), time.perf_counter(), False
+        try:
+            async with aclosing(parts):
+                while True:
+                    with _within(span, end=False):
+                        part = await anext(parts, None)
+                    if part is None:
+                        return
+                    if isinstance(part, Part):
+                        formatted = format_part(part, masker)
+                        failed = masker.has_errors
+                    else:
+                        failed = bool(part.errors)
+                        formatted = _formatted(part, task.request_id)
+                    yield formatted
+        finally:
+            _measure(task, span, started, failed)
+            span.end()
 
     async def stream(
         self, task: Task, authorization: str | None
@@ -125,11 +151,12 @@ class Engine:
                 except StopAsyncIteration:
                     return
                 await self._services.authenticator.authenticate(authorization)
-                assert isinstance(result, ExecutionResult)  # incremental delivery is off
+                assert isinstance(result, ExecutionResult)  # @defer is refused in a subscription
                 yield _formatted(result, task.request_id)
 
-    def _context(self, task: Task) -> Context:
-        return Context(self._services, task.caller, task.request_id, task.operation.document)
+    def _context(self, task: Task, in_parts: bool = False) -> Context:
+        document = task.operation.document
+        return Context(self._services, task.caller, task.request_id, document, in_parts)
 
 
 def _span(task: Task) -> trace.Span:
@@ -142,9 +169,22 @@ def _span(task: Task) -> trace.Span:
     )
 
 
+def _within(span: trace.Span, end: bool) -> AbstractContextManager[object]:
+    return trace.use_span(span, end, record_exception=False, set_status_on_exception=False)
+
+
+def _measure(task: Task, span: trace.Span, started: float, failed: bool) -> None:
+    if failed:
+        span.set_status(trace.StatusCode.ERROR)
+    operation, took = task.operation, time.perf_counter() - started
+    outcome = "error" if failed else "ok"
+    OPERATION_SECONDS.labels(operation.type.value, operation.first_field, outcome).observe(took)
+
+
 def _formatted(result: graphql.ExecutionResult | ExecutionResult, request_id: str) -> Formatted:
     if not result.errors:
         return {"data": result.data}
     if any(isinstance(node, VariableDefinitionNode) for node in result.errors[0].nodes or ()):
         raise RequestError("INVALID_INPUT", "Bad variables.", causes=result.errors[:10])
-    return {"data": result.data, "errors": format_errors(result.errors[:MAX_ERRORS], request_id)}
+    errors = ErrorMasker(request_id, MAX_ERRORS).format(result.errors)
+    return {"data": result.data, "errors": errors}

@@ -85,16 +85,29 @@ def bad_request(message: str, status: int = 400) -> RequestError:
     return RequestError("BAD_REQUEST", message, status)
 
 
-def format_errors(errors: Sequence[GraphQLError], request_id: str) -> list[Formatted]:
-    """Errors of an operation that ran. One fault that spoils many fields is logged once."""
-    told: dict[int, RequestError] = {}
-    formatted = []
-    for error in errors:
+class ErrorMasker:
+    """Formats the errors of an operation that ran. A fault in many fields is logged once."""
+
+    def __init__(self, request_id: str, limit: int) -> None:
+        self._request_id = request_id
+        self._told: dict[int, tuple[BaseException, RequestError]] = {}
+        self._room = limit
+
+    @property
+    def has_errors(self) -> bool:
+        return bool(self._told)
+
+    def format(self, errors: Sequence[GraphQLError]) -> list[Formatted]:
+        """At least one, even past the limit: a deferred fragment that failed must say so."""
+        kept = errors[: max(self._room, 1)]
+        self._room -= len(kept)
+        return [self._masked(error) for error in kept]
+
+    def _masked(self, error: GraphQLError) -> Formatted:
         cause = error.original_error or error
-        if id(cause) not in told:
-            told[id(cause)] = RequestError.of(cause)
-        [entry] = told[id(cause)].formatted(request_id)
+        if id(cause) not in self._told:  # the cause is kept, or its id could be used again
+            self._told[id(cause)] = cause, RequestError.of(cause)
+        [entry] = self._told[id(cause)][1].formatted(self._request_id)
         if isinstance(cause, Refusal) and cause.field:
             entry["extensions"]["field"] = cause.field
-        formatted.append({**error.formatted, **entry})
-    return formatted
+        return {**error.formatted, **entry}

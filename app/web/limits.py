@@ -31,6 +31,7 @@ MAX_ALIASES = 50
 MAX_FIELDS = 1_500  # with fragments written out
 MAX_COMPARISONS = 30_000  # that validating the whole document would make
 MAX_MUTATIONS = 10
+MAX_BATCH = 10
 MAX_ERRORS = 100  # in one response
 MAX_SUBSCRIPTIONS = 20  # on one WebSocket
 SLOW_READER_SECONDS = 10.0  # a client that takes nothing for this long is dropped
@@ -58,6 +59,12 @@ def check_nesting(value: Any) -> None:
 
 def written_length(nodes: Iterable[Node] | None) -> int:
     return sum(node.loc.end - node.loc.start for node in nodes or () if node.loc)
+
+
+def count_root_fields(document: DocumentNode, operation: OperationDefinitionNode) -> int:
+    walk = _Walk(fragments_of(document))
+    walk.begin(operation.selection_set)
+    return len(walk.roots)
 
 
 def check_shape(document: DocumentNode) -> None:

@@ -1,85 +1,68 @@
-"""Subscriptions over Apollo's multipart HTTP protocol."""
-
-import asyncio
-from collections.abc import AsyncGenerator
-from contextlib import AbstractContextManager, ExitStack, aclosing
+"""multipart/mixed answers: subscriptions by Apollo's protocol, and the parts of `@defer`."""
 
 import orjson
-from starlette.requests import Request
-from starlette.responses import Response
-from starlette.types import Receive, Scope, Send
 
-from app.web.connections import server_stopping
 from app.web.errors import Formatted, RequestError
 from app.web.limits import SLOW_READER_SECONDS
-from app.web.requests import error_response, request_id
 
 _HEARTBEAT_SECONDS = 5.0
-_HEADERS = [
-    (b"content-type", b'multipart/mixed;boundary="graphql";subscriptionSpec="1.0"'),
-    (b"cache-control", b"no-store"),
-    (b"x-accel-buffering", b"no"),
-]
-# A part ends with the next boundary, because a client shows it only once it has seen that.
 _BOUNDARY = b"\r\n--graphql"
-_PART = b"\r\nContent-Type: application/json\r\n\r\n%b" + _BOUNDARY
+_PART_HEAD = b"\r\nContent-Type: application/json\r\n\r\n"
 
 
-class MultipartResponse(Response):
-    def __init__(
-        self, events: AsyncGenerator[Formatted, None], place: AbstractContextManager[None]
-    ) -> None:
-        self._events = events
-        self._place = place
+class _Multipart:
+    """A part ends with the next boundary, because a client shows it only once it has seen that."""
 
-    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        request = Request(scope, receive)
+    def __init__(self, spec: str) -> None:
+        self.content_type = f'multipart/mixed;boundary="graphql";{spec}'
+        self.heartbeat_seconds = _HEARTBEAT_SECONDS
+        self.slow_reader_seconds = SLOW_READER_SECONDS
+        self._part_is_open = False
 
-        async def write(chunk: bytes, more: bool = True) -> None:
-            async with asyncio.timeout(SLOW_READER_SECONDS):
-                await send({"type": "http.response.body", "body": chunk, "more_body": more})
+    def opening(self) -> bytes:
+        return _BOUNDARY
 
-        async def end(error: RequestError | None = None) -> None:
-            errors = error.formatted(request_id(request)) if error else None
-            last = _PART % orjson.dumps({"payload": None, "errors": errors}) if errors else b""
-            await write(last + b"--\r\n", more=False)
+    def ending(self) -> bytes:
+        return (self._part({}) if self._part_is_open else b"") + b"--\r\n"
 
-        async def relay() -> None:
-            try:
-                async with aclosing(self._events):
-                    async for event in self._events:
-                        await write(_PART % orjson.dumps({"payload": event}))
-            except TimeoutError:
-                return
-            except Exception as error:
-                await end(RequestError.of(error))
-            else:
-                await end()
+    def _part(self, content: Formatted) -> bytes:
+        head = b"" if self._part_is_open else _PART_HEAD
+        self._part_is_open = False
+        return head + orjson.dumps(content) + _BOUNDARY
 
-        async def make_way() -> None:
-            await server_stopping(scope)
-            await end(RequestError("SERVICE_UNAVAILABLE", "This gateway is stopping.", 503))
+    def _padding(self) -> bytes:
+        """A space before the next part's JSON, which keeps proxies patient and no client sees."""
+        head = b"" if self._part_is_open else _PART_HEAD
+        self._part_is_open = True
+        return head + b" "
 
-        async def beat() -> None:
-            while True:
-                await asyncio.sleep(_HEARTBEAT_SECONDS)
-                await write(_PART % b"{}")
 
-        async def hang_up() -> None:
-            while (await receive())["type"] != "http.disconnect":
-                pass
+class SubscriptionParts(_Multipart):
+    def __init__(self) -> None:
+        super().__init__('subscriptionSpec="1.0"')
+        self._has_begun = False
 
-        with ExitStack() as stack:
-            try:
-                stack.enter_context(self._place)
-            except RequestError as error:
-                return await error_response(request, error)(scope, receive, send)
-            await send({"type": "http.response.start", "status": 200, "headers": _HEADERS})
-            await write(_BOUNDARY + _PART % b"{}")
-            tasks = [asyncio.create_task(each()) for each in (relay, make_way, beat, hang_up)]
-            try:
-                await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
-            finally:
-                for task in tasks:
-                    task.cancel()
-                await asyncio.gather(*tasks, return_exceptions=True)
+    def result(self, result: Formatted) -> bytes:
+        self._has_begun = True
+        return self._part({"payload": result})
+
+    def heartbeat(self) -> bytes:
+        """The protocol's heartbeat is an empty part, but urql fails on one that comes first."""
+        return self._part({}) if self._has_begun else self._padding()
+
+    def failure(self, error: RequestError, request_id: str) -> bytes:
+        return self._part({"payload": None, "errors": error.formatted(request_id)}) + self.ending()
+
+
+class DeferredParts(_Multipart):
+    def __init__(self, pending_ids: bool) -> None:
+        super().__init__("incrementalSpec=v0.2" if pending_ids else "deferSpec=20220824")
+
+    def result(self, result: Formatted) -> bytes:
+        return self._part(result)
+
+    def heartbeat(self) -> bytes:
+        return self._padding()
+
+    def failure(self, error: RequestError, request_id: str) -> bytes:
+        return self._part({"errors": error.formatted(request_id), "hasNext": False}) + self.ending()

@@ -12,7 +12,7 @@ from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.infra.metrics import REQUESTS_REFUSED
-from app.web.errors import RequestError, bad_request
+from app.web.errors import Formatted, RequestError, bad_request
 from app.web.limits import MAX_BODY_BYTES, SLOW_BODY_SECONDS, exceeded
 
 log = structlog.get_logger()
@@ -95,13 +95,22 @@ def json_response(
     return Response(body, status, NO_STORE | headers, f"{media_type}; charset=utf-8")
 
 
-def error_response(request: Request, error: Exception, media_type: str = JSON) -> Response:
+def refusal(error: Exception, request_id: str) -> Formatted:
+    """The result of an operation that was refused before it ran."""
     told = RequestError.of(error)
     REQUESTS_REFUSED.labels(told.code).inc()
+    return {"errors": told.formatted(request_id)}
+
+
+def error_response(
+    request: Request, error: Exception, media_type: str = JSON, batch_size: int | None = None
+) -> Response:
+    """A batch is told once for each operation, or Apollo would hide the error's code."""
+    told = RequestError.of(error)
     # Older clients ask for plain JSON, and read the errors only if the status is 200.
     status = told.status or (400 if media_type == GRAPHQL_JSON else 200)
     headers = {"Retry-After": str(told.retry_after)} if told.retry_after else {}
     headers |= {401: {"WWW-Authenticate": "Bearer"}, 405: {"Allow": "POST"}}.get(status, {})
-    return json_response(
-        {"errors": told.formatted(request_id(request))}, status, media_type, **headers
-    )
+    result = refusal(told, request_id(request))
+    body = [result] * batch_size if batch_size else result
+    return json_response(body, status, media_type, **headers)

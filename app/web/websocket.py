@@ -15,12 +15,11 @@ from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from app.access.caller import Caller, Unauthenticated
 from app.core import clock
-from app.infra.metrics import REQUESTS_REFUSED
 from app.web.admission import Admission
 from app.web.engine import Engine, Params
 from app.web.errors import Formatted, RequestError
 from app.web.limits import MAX_SUBSCRIPTIONS, SLOW_READER_SECONDS, exceeded
-from app.web.requests import request_id
+from app.web.requests import refusal, request_id
 
 PROTOCOL = "graphql-transport-ws"
 _INIT_SECONDS = 10.0
@@ -143,9 +142,7 @@ class Socket:
             await self._send({"type": "complete", "id": name})
 
     async def _refuse(self, name: str, error: Exception) -> None:
-        told = RequestError.of(error)
-        REQUESTS_REFUSED.labels(told.code).inc()
-        errors = told.formatted(request_id(self._websocket))
+        errors = refusal(error, request_id(self._websocket))["errors"]
         await self._send({"type": "error", "id": name, "payload": errors})
 
     async def _receive(self) -> object:

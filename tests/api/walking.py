@@ -109,8 +109,15 @@ def every_read(values):
     reads = {
         f"Query.{name}": f"{{ {call(name, field, values)} }}"
         for name, field in schema().query_type.fields.items()
+        if name != "_entities"
     }
-    for kind in schema().get_possible_types(schema().type_map["Node"]):
+    kinds = schema().get_possible_types(schema().type_map["Node"])
+    references = " ".join(f'{{__typename: "{k.name}", id: "{values[k.name]}"}}' for k in kinds)
+    selections = " ".join(f"... on {kind.name} {{ id }}" for kind in kinds)
+    reads["Query._entities"] = (
+        f"{{ _entities(representations: [{references}]) {{ {selections} }} }}"
+    )
+    for kind in kinds:
         for name, field in kind.fields.items():
             selection = f"... on {kind.name} {{ {call(name, field, values)} }}"
             reads[f"{kind.name}.{name}"] = (

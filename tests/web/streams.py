@@ -1,4 +1,4 @@
-"""Subscription clients for both transports."""
+"""Subscription clients for each transport."""
 
 import asyncio
 import json
@@ -101,15 +101,45 @@ class Parts(Events):
         return part and (part["payload"] or {"errors": part["errors"]})
 
 
+class ServerEvents(Events):
+    def __init__(self, response):
+        self.response = response
+        self._lines = response.aiter_lines()
+
+    async def event(self):
+        """(name, data); (":", None) for a heartbeat, and None once the connection has closed."""
+        lines = []
+        while line := await asyncio.wait_for(anext(self._lines, None), 30):
+            lines.append(line)
+        match lines:
+            case [name, data]:
+                return name.removeprefix("event: "), json.loads(data[5:] or "null")
+            case [":"]:
+                return ":", None
+        assert lines == []
+        return None
+
+    async def result(self):
+        while (event := await self.event()) == (":", None):
+            pass
+        return event and event[1]
+
+
+def streamed(client, accept, query, variables):
+    body, headers = {"query": query, "variables": variables}, client.headers | {"Accept": accept}
+    return client.http.stream("POST", f"{client.url}/graphql", json=body, headers=headers)
+
+
 @asynccontextmanager
-async def over_multipart(client, query, **variables):
-    async with client.http.stream(
-        "POST",
-        f"{client.url}/graphql",
-        json={"query": query, "variables": variables},
-        headers=client.headers | {"Accept": MULTIPART},
-    ) as response:
+async def over_multipart(client, query, accept=MULTIPART, **variables):
+    async with streamed(client, accept, query, variables) as response:
         yield Parts(response)
+
+
+@asynccontextmanager
+async def over_event_stream(client, query, **variables):
+    async with streamed(client, "text/event-stream", query, variables) as response:
+        yield ServerEvents(response)
 
 
 both_transports = pytest.mark.parametrize("follow", [over_websocket, over_multipart])

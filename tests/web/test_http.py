@@ -73,7 +73,9 @@ async def test_a_malformed_request_has_its_status_and_code(gateway, operator, ht
     for request, expected in [
         (http.post(url, content=b"{", headers=typed), (400, "BAD_REQUEST")),
         (http.post(url, content=b'{"query": "\xff"}', headers=typed), (400, "BAD_REQUEST")),
-        (http.post(url, json=[{"query": ME}]), (400, "BAD_REQUEST")),
+        (http.post(url, json=[]), (400, "BAD_REQUEST")),
+        (http.post(url, json=[{"query": ME}] * 11), (400, "BATCH_LIMIT_EXCEEDED")),
+        (http.post(url, json=ME), (400, "BAD_REQUEST")),
         (http.post(url, data={"query": ME}), (415, "BAD_REQUEST")),
         (post(operator), (400, "BAD_REQUEST")),
         (post(operator, query=ME, variables=[]), (400, "BAD_REQUEST")),

@@ -5,10 +5,18 @@ from contextlib import AsyncExitStack
 
 from app.web.admission import MAX_CONNECTIONS
 from app.web.limits import MAX_BODY_BYTES, MAX_SUBSCRIPTIONS
-from tests.support.client import codes, key
+from tests.support.client import Client, codes, key
 from tests.support.waiting import eventually
 from tests.web.heavy import aliased
-from tests.web.streams import MULTIPART, WALLET, bare_socket, over_multipart, socket_of
+from tests.web.streams import (
+    MULTIPART,
+    WALLET,
+    bare_socket,
+    over_event_stream,
+    over_multipart,
+    socket_of,
+    streamed,
+)
 
 INIT = json.dumps({"type": "connection_init"})
 SUBSCRIBE = json.dumps({"type": "subscribe", "id": "1", "payload": {"query": WALLET}})
@@ -87,9 +95,7 @@ async def status_of_a_stream(caller):
         return parts.response.status_code
 
 
-async def test_a_caller_holds_only_so_many_streams_of_either_kind(
-    operator, subscriber, monkeypatch
-):
+async def test_a_caller_holds_only_so_many_streams_of_any_kind(operator, subscriber, monkeypatch):
     async with AsyncExitStack() as held:
         for _ in range(MAX_CONNECTIONS - 1):
             await held.enter_async_context(socket_of(subscriber))
@@ -101,6 +107,8 @@ async def test_a_caller_holds_only_so_many_streams_of_either_kind(
             async with bare_socket(subscriber) as socket:
                 await socket.send("connection_init", payload=subscriber.headers)
                 assert await socket.close_code() == 1013
+            async with over_event_stream(subscriber, WALLET) as refused:
+                assert refused.response.status_code == 429
             assert await status_of_a_stream(await operator.subscriber(credit=0)) == 200
 
         async def has_room():
@@ -130,6 +138,69 @@ async def test_multipart_has_heartbeats_is_never_compressed_and_works_by_get(
     headers = subscriber.headers | {"Accept": MULTIPART}
     async with subscriber.http.stream("GET", url, params=asked, headers=headers) as response:
         assert response.status_code == 200
+
+
+async def test_no_empty_part_comes_before_the_first_result(subscriber, monkeypatch):
+    """urql fails on one. This subscriber has no eSIM, so the stream has nothing to begin with."""
+    monkeypatch.setattr("app.web.multipart._HEARTBEAT_SECONDS", 0.01)
+    async with streamed(subscriber, MULTIPART, "subscription { esimUpdated { id } }", {}) as stream:
+        received = b""
+        async for chunk in stream.aiter_bytes():
+            if (received := received + chunk).endswith(b"   "):
+                break
+    assert received.rstrip(b" ") == b"\r\n--graphql\r\nContent-Type: application/json\r\n\r\n"
+
+
+async def test_server_sent_events_carry_every_kind_of_operation(
+    gateway, operator, subscriber, monkeypatch
+):
+    monkeypatch.setattr("app.web.event_stream._HEARTBEAT_SECONDS", 0.05)
+    async with over_event_stream(subscriber, WALLET) as events:
+        headers = events.response.headers
+        assert headers["content-type"] == "text/event-stream; charset=utf-8"
+        assert (headers["cache-control"], headers.get("content-encoding")) == ("no-store", None)
+        assert await events.next() == {"balance": {"amount": "100.00"}}
+        assert await events.event() == (":", None)
+        await operator.credit(subscriber, 1)
+        await events.until(lambda wallet: wallet["balance"]["amount"] == "101.00")
+
+    rename = 'mutation { renameEsim(input: {esimId: "x"}) { errors { code } } }'
+    for query, expected in [
+        ("{ me { id } }", []),
+        ("{ destinations { code } }", []),
+        (rename, []),
+        ("{ subscribers { totalCount } }", ["FORBIDDEN"]),
+        ("{ nothing }", ["GRAPHQL_VALIDATION_FAILED"]),
+        (f"{{ {aliased('__typename', 51)} }}", ["ALIAS_LIMIT_EXCEEDED"]),
+        ("subscription($id: ID!) { orderUpdated(orderId: $id) { id } }", ["INVALID_INPUT"]),
+    ]:
+        async with over_event_stream(subscriber, query) as events:
+            assert events.response.status_code == 200
+            assert codes(await events.result()) == expected, query
+            assert [await events.event(), await events.event()] == [("complete", None), None]
+
+    async with over_event_stream(Client(gateway.anonymous.http, gateway.url, "no"), WALLET) as bad:
+        assert bad.response.status_code == 401
+    url, accept = f"{gateway.url}/graphql", subscriber.headers | {"Accept": "text/event-stream"}
+    by_get = await subscriber.http.get(url, params={"query": rename}, headers=accept)
+    assert by_get.status_code == 405
+
+
+async def test_an_event_stream_that_may_be_opened_again_ends_without_complete(operator):
+    key_holder = await operator.must(
+        "createApiKey", "secret apiKey { id }", name="k", scopes=["READ"]
+    )
+    subscriber = await operator.subscriber(credit=0)
+    reader = Client(operator.http, operator.url, key_holder["secret"])
+    query = f'subscription {{ walletUpdated(subscriberId: "{subscriber.id}") {{ id }} }}'
+    async with over_event_stream(reader, query) as events:
+        await events.next()
+        await operator.must("revokeApiKey", apiKeyId=key_holder["apiKey"]["id"])
+        await operator.credit(subscriber, 1)
+        while "errors" not in (result := await events.result()):
+            pass
+        assert codes(result) == ["UNAUTHENTICATED"]
+        assert await events.event() is None
 
 
 async def test_readers_that_take_nothing_are_dropped(gateway, operator, subscriber, monkeypatch):

@@ -72,7 +72,8 @@ class Plan:
         self._document = document
         self._roots: list[Step] | None = None
         selections = [operation.selection_set, *(f.selection_set for f in self.fragments.values())]
-        self._conditional = any(map(_has_directives, selections))
+        self.directives = {name for each in selections for name in _directives_in(each)}
+        self._conditional = not self.directives.isdisjoint(("skip", "include"))
 
     def for_one_run(self) -> "Plan":
         """With @skip or @include a plan depends on the variables, and cannot be shared."""
@@ -156,8 +157,10 @@ def _direct(resolver: Any) -> Callable[[Any, Any], Any]:
             return lambda root, info: function(root=root, info=info)
         case True, False:
             return lambda root, _: function(root=root)
-        case _:
+        case False, True:
             return lambda _, info: function(info=info)
+        case _:
+            return lambda *_: function()
 
 
 def fragments_of(document: DocumentNode) -> dict[str, FragmentDefinitionNode]:
@@ -170,8 +173,7 @@ def _included(node: Any, variables: VariableValues) -> bool:
     return not (skip and skip["if"]) and (not include or bool(include["if"]))
 
 
-def _has_directives(selected: SelectionSetNode | None) -> bool:
-    return any(
-        node.directives or _has_directives(getattr(node, "selection_set", None))
-        for node in (selected.selections if selected else ())
-    )
+def _directives_in(selected: SelectionSetNode | None) -> Iterator[str]:
+    for node in selected.selections if selected else ():
+        yield from (directive.name.value for directive in node.directives or ())
+        yield from _directives_in(getattr(node, "selection_set", None))

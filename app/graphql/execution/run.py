@@ -134,7 +134,7 @@ class _Run:
             arguments = self._arguments[step] = get_argument_values(
                 definition, node, self._variables
             )
-        # No signal and no helpers: those belong to incremental delivery, which is off.
+        # No signal and no helpers: those belong to incremental delivery, which is graphql-core's.
         unused: Any = None
         info = GraphQLResolveInfo(
             field_name=node.name.value,
