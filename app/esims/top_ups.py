@@ -76,10 +76,11 @@ class TopUpPackages:
         message = "packageId is not one of this eSIM's topUpPackages."
         raise Refusal(ErrorCode.INVALID_INPUT, message, "packageId")
 
-    async def find(self, caller: Caller, wanted_id: str) -> Package | None:
-        row = await self._db.first(select(TopUpOffer).filter_by(id=wanted_id))
-        esim = row and await self._db.first(caller.visible(Esim).filter_by(id=row.esim_id))
-        return self._price(esim, row) if row and esim else None
+    async def find_all(self, caller: Caller, ids: Sequence[str]) -> dict[str, Package | None]:
+        rows = await self._db.all(select(TopUpOffer).where(col(TopUpOffer.id).in_(ids)))
+        theirs = caller.visible(Esim).where(col(Esim.id).in_({row.esim_id for row in rows}))
+        esims = {esim.id: esim for esim in await self._db.all(theirs)} if rows else {}
+        return {r.id: self._price(esims[r.esim_id], r) for r in rows if r.esim_id in esims}
 
     async def close(self) -> None:
         await self._reads.close()

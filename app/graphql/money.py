@@ -8,7 +8,7 @@ from babel.numbers import format_currency
 from app.core import money
 from app.core.locales import parse_locale
 from app.graphql.context import Info
-from app.graphql.declare import arg, field, output
+from app.graphql.declare import arg, field, shareable
 
 LocaleTag = Annotated[str | None, arg("A language tag such as `de` or `pt-BR`; `en` unless given.")]
 
@@ -28,7 +28,7 @@ def converted(
     return info.context.services.catalog.pricing.convert(root, currency)
 
 
-@output
+@shareable
 class Money:
     """An exact amount in one currency."""
 

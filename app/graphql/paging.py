@@ -10,7 +10,7 @@ from sqlmodel.sql.expression import SelectOfScalar
 
 from app.core.ids import IdKind
 from app.graphql.context import Context, R
-from app.graphql.declare import arg, field, output
+from app.graphql.declare import arg, field, output, shareable
 from app.infra.paging import DEFAULT_PAGE, MAX_PAGE, Listing, Slice, Window, encode_cursor, newest
 
 T = TypeVar("T")
@@ -69,7 +69,7 @@ class Node:
     id: strawberry.ID = field("Unique across all types.")
 
 
-@output
+@shareable
 class PageInfo:
     """Where a page stands in its list."""
 

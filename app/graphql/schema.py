@@ -4,8 +4,6 @@ from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
-import strawberry
-from graphql import GraphQLSchema
 from strawberry.extensions import SchemaExtension
 from strawberry.schema.config import StrawberryConfig
 
@@ -17,6 +15,7 @@ from app.graphql.declare import output
 from app.graphql.esims.mutations import EsimMutations
 from app.graphql.esims.queries import EsimQueries
 from app.graphql.esims.support import SupportMutations
+from app.graphql.federation import Subgraph
 from app.graphql.finance.queries import FinanceQueries
 from app.graphql.fleet.operations import FleetMutations, FleetQueries
 from app.graphql.nodes import NodeQueries
@@ -86,25 +85,25 @@ class AlreadyChecked(SchemaExtension):
         yield
 
 
-class Schema(strawberry.Schema):
-    @property
-    def graphql_schema(self) -> GraphQLSchema:
-        return self._schema
-
+class Schema(Subgraph):
     def process_errors(self, errors: Any, execution_context: Any = None) -> None:
         """Strawberry would log every refusal with its query; we log faults when we format them."""
 
 
 @cache
 def build_schema() -> Schema:
-    return Schema(
+    schema = Schema(
         Query,
         Mutation,
         Subscription,
         extensions=[AlreadyChecked],
-        config=StrawberryConfig(scalar_map=SCALARS),
+        config=StrawberryConfig(scalar_map=SCALARS, enable_experimental_incremental_execution=True),
     )
+    # That also adds @stream, which is of no use here: a list is a page that is read in one go.
+    served = schema.graphql_schema
+    served.directives = tuple(each for each in served.directives if each.name != "stream")
+    return schema
 
 
 def print_schema() -> str:
-    return f"{build_schema().as_str()}\n"
+    return f"{build_schema().client_sdl}\n"
