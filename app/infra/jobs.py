@@ -8,13 +8,14 @@ from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cache
 
 import sqlalchemy as sa
 from sqlmodel import Field, col
 
 from app.core import clock
 from app.infra.columns import Record
-from app.infra.database import Condition, Database, Transaction
+from app.infra.database import Database, Insert, Transaction, insert_into
 
 LEASE_SECONDS = 15.0
 # A write must leave this soon after its lease was checked, so well before anyone could take over.
@@ -31,6 +32,13 @@ class Job(Record, table=True):
     urgent: bool = False
     woken: bool = False  # queued again since it was claimed
     failures: int = 0
+
+
+# The job that a lease is for, while the lease holds. `Lease.params` gives the values.
+LEASED = sa.and_(
+    *(Job.table().c[n] == sa.bindparam(f"leased_{n}") for n in ("kind", "key", "token"))
+)
+_UPDATE_LEASED = Job.table().update().where(LEASED)
 
 
 class LeaseLost(Exception):
@@ -52,15 +60,17 @@ class Lease:
         return self.job.key
 
     @property
-    def held(self) -> Condition:
-        return col(Job.token) == self.job.token
+    def params(self) -> dict[str, str | None]:
+        job = self.job
+        return {"leased_kind": job.kind, "leased_key": job.key, "leased_token": job.token}
 
     @asynccontextmanager
     async def transaction(self) -> AsyncIterator[Transaction]:
         """A transaction that commits only if the lease is still ours, and renews it."""
 
         async def fence() -> None:
-            if not await tx.change(self.job, self.held, run_at=clock.in_seconds(LEASE_SECONDS)):
+            renewed = self.params | {"run_at": clock.in_seconds(LEASE_SECONDS)}
+            if not await tx.count_changed(_UPDATE_LEASED, renewed):
                 raise LeaseLost(self.job.kind)
 
         async with self.db.transaction() as tx:
@@ -104,19 +114,23 @@ class Jobs:
         if not keys:
             return
         run_at = clock.in_seconds(delay)
-        insert = tx.insert(Job)
-        waiting_longer = col(Job.token).is_(None) & (col(Job.run_at) > insert.excluded.run_at)
-        statement = insert.on_conflict_do_update(
-            index_elements=["kind", "key"],
-            set_={
-                "run_at": sa.case((waiting_longer, insert.excluded.run_at), else_=Job.run_at),
-                "urgent": col(Job.urgent) | insert.excluded.urgent,
-                "woken": True,
-            },
-        )
         rows = [
             {"kind": kind, "key": key, "run_at": run_at, "urgent": urgent}
             for key in sorted(set(keys))
         ]
-        tx.last_steps.append(lambda: tx.execute(statement, rows))
+        tx.last_steps.append(lambda: tx.count_changed(_queue(tx.dialect), rows))
         tx.after_commit.append(lambda: self.on_queued(delay))
+
+
+@cache
+def _queue(dialect: str) -> Insert:
+    insert = insert_into(dialect, Job)
+    waiting_longer = col(Job.token).is_(None) & (col(Job.run_at) > insert.excluded.run_at)
+    return insert.on_conflict_do_update(
+        index_elements=["kind", "key"],
+        set_={
+            "run_at": sa.case((waiting_longer, insert.excluded.run_at), else_=Job.run_at),
+            "urgent": col(Job.urgent) | insert.excluded.urgent,
+            "woken": True,
+        },
+    )

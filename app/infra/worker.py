@@ -3,6 +3,7 @@
 import asyncio
 import contextvars
 import secrets
+from collections.abc import Iterable
 from contextlib import suppress
 
 import sqlalchemy as sa
@@ -12,7 +13,7 @@ from sqlmodel import col
 from app.core import clock
 from app.core.faults import DatabaseDown
 from app.infra.database import Database
-from app.infra.jobs import LEASE_SECONDS, BackOff, Job, Jobs, Lease, LeaseLost
+from app.infra.jobs import LEASE_SECONDS, LEASED, BackOff, Job, Jobs, Lease, LeaseLost
 
 log = structlog.get_logger()
 
@@ -22,11 +23,40 @@ _MAX_BACK_OFF_SECONDS = 30.0
 # Urgent jobs have places of their own, so that no backlog of other work delays an order.
 _PLACES = {True: 64, False: 24}
 
+_JOBS = Job.table()
+_NOW, _LATER = (sa.bindparam(name, type_=_JOBS.c.run_at.type) for name in ("now", "later"))
+_REMOVE = _JOBS.delete().where(LEASED, ~_JOBS.c.woken)
+_HAND_BACK = (
+    _JOBS.update()
+    .where(LEASED)
+    .values(token=None, run_at=sa.case((_JOBS.c.woken, _NOW), else_=_LATER))
+    .returning(_JOBS.c.run_at)
+)
+
+
+def _claiming(kinds: Iterable[str]) -> sa.Update:
+    """One statement that leases the oldest due jobs, up to the free places of each sort."""
+    name = (_JOBS.c.kind, _JOBS.c.key)
+    due = (_JOBS.c.run_at <= _NOW) & _JOBS.c.kind.in_([sa.literal(kind) for kind in kinds])
+    oldest = (
+        sa.select(*name)
+        .where(due, condition)
+        .order_by(_JOBS.c.run_at)
+        .limit(sa.bindparam(f"{sort}_places", type_=sa.Integer))
+        .with_for_update(skip_locked=True)
+        .cte(f"oldest_{sort}")
+        .prefix_with("MATERIALIZED")  # or PostgreSQL may run the limited select more than once
+        for sort, condition in (("urgent", _JOBS.c.urgent), ("other", ~_JOBS.c.urgent))
+    )
+    chosen = sa.tuple_(*name).in_(sa.union_all(*map(sa.select, oldest)))
+    return _JOBS.update().where(chosen).values(woken=False, run_at=_LATER).returning(_JOBS)
+
 
 class Worker:
     def __init__(self, db: Database, jobs: Jobs) -> None:
         self._db = db
         self._jobs = jobs
+        self._claiming = _claiming(jobs.handlers)
         self._running: dict[asyncio.Task[None], Lease] = {}
         self._wake = asyncio.Event()
         self._stopping = False
@@ -89,32 +119,17 @@ class Worker:
         del self._running[task]
 
     async def _claim(self) -> list[Job]:
-        due = (col(Job.run_at) <= clock.now()) & col(Job.kind).in_(self._jobs.handlers)
-        waiting = await self._db.scalars(sa.select(col(Job.urgent)).where(due).distinct())
-        places = {urgent: free for urgent in waiting if (free := self._free_places(urgent))}
-        if not places:
-            return []
-        claimed = []
-        async with self._db.transaction() as tx:
-            for urgent, free in places.items():
-                # Materialized, or PostgreSQL may run the limited select more than once.
-                oldest = (
-                    sa.select(col(Job.kind), col(Job.key))
-                    .where(due, col(Job.urgent) == urgent)
-                    .order_by(col(Job.run_at))
-                    .limit(free)
-                    .with_for_update(skip_locked=True)
-                    .cte("oldest", nesting=True)
-                    .prefix_with("MATERIALIZED")
-                )
-                claimed += await tx.update(
-                    Job,
-                    sa.tuple_(col(Job.kind), col(Job.key)).in_(sa.select(oldest)),
-                    token=secrets.token_hex(8),
-                    run_at=clock.in_seconds(LEASE_SECONDS),
-                    woken=False,
-                )
-        return claimed
+        """It writes even when nothing is due, which is how an idle gateway notices that its
+        database has become a standby."""
+        params = {
+            "now": clock.now(),
+            "later": clock.in_seconds(LEASE_SECONDS),
+            "token": secrets.token_hex(8),
+            "urgent_places": self._free_places(urgent=True),
+            "other_places": self._free_places(urgent=False),
+        }
+        claimed = await self._db.write(self._claiming, params)
+        return [Job.from_row(claimed.names, row) for row in claimed.values]
 
     async def _run(self, lease: Lease) -> None:
         job = lease.job
@@ -138,16 +153,11 @@ class Worker:
             await self._finish(lease, again, failures)
 
     async def _finish(self, lease: Lease, again: float | None, failures: int) -> None:
-        job = lease.job
-        named = (col(Job.kind) == job.kind) & (col(Job.key) == job.key)
-        async with self._db.transaction() as tx:
-            if again is None and await tx.delete(Job, named, lease.held, ~col(Job.woken)):
-                return
-            later = sa.literal(clock.in_seconds(again or 0), Job.table().c.run_at.type)
-            run_at = sa.case((col(Job.woken), sa.literal(clock.now(), later.type)), else_=later)
-            queued = await tx.change(job, lease.held, token=None, run_at=run_at, failures=failures)
-        if queued:
-            self._wake_in(-clock.seconds_since(queued.run_at))
+        if again is None and (await self._db.write(_REMOVE, lease.params)).affected:
+            return
+        params = {"now": clock.now(), "later": clock.in_seconds(again or 0), "failures": failures}
+        for (run_at,) in (await self._db.write(_HAND_BACK, lease.params | params)).values:
+            self._wake_in(-clock.seconds_since(run_at))
 
     async def _renew(self) -> None:
         while True:

@@ -22,7 +22,6 @@ def alembic_config(connection: sa.Connection) -> Config:
 
 
 async def migrate(db: Database) -> None:
-    await db.ping()
     async with db.connect() as connection:
         if not db.is_sqlite:  # where the transaction itself is the lock
             await connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_ADVISORY_LOCK)))

@@ -1,0 +1,23 @@
+"""Which database ESIM_DATABASE_URL names."""
+
+import sqlalchemy as sa
+from sqlalchemy.exc import ArgumentError
+
+from app.infra.postgres.address import Address, is_postgres, parse_address
+
+
+def parse_database_url(text: str) -> Address | sa.URL:
+    """PostgreSQL's address, or SQLite's URL. Raises ValueError, which never repeats the text."""
+    if is_postgres(text):
+        return parse_address(text)
+    try:
+        url = sa.make_url(text.strip())
+    except (ArgumentError, ValueError):
+        url = None
+    if url is None or url.get_backend_name() != "sqlite":
+        raise ValueError("must be a postgresql:// or sqlite:/// URL")
+    if url.host or url.username or url.port:
+        raise ValueError("needs three slashes before a file's path, as in sqlite:///gateway.db")
+    if url.database in (None, "", ":memory:"):
+        raise ValueError("must name a file: orders cannot be kept in memory")
+    return url.set(drivername="sqlite+aiosqlite")

@@ -1,0 +1,1 @@
+"""PostgreSQL on plain asyncpg connections. SQLAlchemy writes the SQL, and runs the migrations."""

@@ -1,0 +1,73 @@
+"""Tells a silent connection from a slow statement, by asking the server on a new connection.
+
+A plain timeout would have to be short enough for a fail-over and long enough for a report.
+"""
+
+import asyncio
+import time
+from collections.abc import Sequence
+
+import asyncpg
+import structlog
+
+from app.core.faults import DatabaseDown
+from app.infra.postgres.connector import Connector
+from app.infra.postgres.pool import Connection, Pool
+
+log = structlog.get_logger()
+
+SILENT_SECONDS = 5.0
+_ASKING_SECONDS = 3.0
+# Found by text, as a pooler hides which process is ours. The server keeps only the beginning.
+_LONG_RUNNING = """
+SELECT query FROM pg_stat_activity
+WHERE datname = current_database() AND usename = session_user AND state = 'active'
+  AND wait_event IS DISTINCT FROM 'ClientRead' AND xact_start < now() - interval '2 seconds'
+"""
+
+
+async def watch(connector: Connector, pools: Sequence[Pool]) -> None:
+    while True:
+        await asyncio.sleep(1)
+        for pool in pools:
+            pool.close_unused()
+        overdue = time.monotonic() - SILENT_SECONDS
+        waiting = {
+            each: each.since
+            for pool in pools
+            for each in pool.connections
+            if each.awaited_sql and each.since < overdue
+        }
+        if waiting and (silent := await _silent(connector, waiting)):
+            log.warning("database.silent", connections=len(silent))
+            for pool in pools:
+                pool.retire_all()
+            for connection in silent:
+                connection.driver.terminate()
+
+
+async def _silent(connector: Connector, waiting: dict[Connection, float]) -> list[Connection]:
+    running = await _long_running(connector)
+    silent = []
+    for connection, since in waiting.items():
+        if connection.awaited_sql is None or connection.since != since:
+            continue  # answered meanwhile
+        if connection.awaited_sql.startswith(running):
+            connection.since = time.monotonic()
+        else:
+            silent.append(connection)
+    return silent
+
+
+async def _long_running(connector: Connector) -> tuple[str, ...]:
+    try:
+        driver = await connector.connect()
+    except DatabaseDown:
+        return ()
+    try:
+        rows = await driver.fetch(_LONG_RUNNING, timeout=_ASKING_SECONDS)
+        return tuple(query for (query,) in rows)
+    except (OSError, asyncpg.PostgresError, asyncpg.InterfaceError, asyncpg.InternalClientError):
+        return ()
+    finally:
+        driver.terminate()
