@@ -28,7 +28,7 @@ from redis.asyncio.connection import parse_url
 from app.core.countries import find_country
 from app.core.faults import BadSetting
 from app.core.keyring import Keyring
-from app.infra.engines import async_url
+from app.infra.database_url import parse_database_url
 from app.providers.plugins import installed_plugins
 from app.web.persisted import read_allow_list
 
@@ -175,7 +175,7 @@ class Settings(BaseSettings):
     @classmethod
     def _is_a_database(cls, url: SecretStr | None) -> SecretStr | None:
         if url:
-            async_url(url.get_secret_value())
+            parse_database_url(url.get_secret_value())
         return url
 
     @field_validator("redis_url")

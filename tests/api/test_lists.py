@@ -1,8 +1,8 @@
 import asyncio
 
-import sqlalchemy as sa
 import structlog
 
+from tests.hosts.statements import watching_statements
 from tests.support.client import PROVIDERS
 
 EVERYTHING = """query($first: Int) { subscribers(first: $first) { nodes {
@@ -74,7 +74,7 @@ async def test_more_rows_take_no_more_statements_and_no_provider_calls(gateway, 
     await operator.data(EVERYTHING, first=4)  # which fetches all that is read only once
     statements = []
 
-    def note(connection, cursor, statement, *_):
+    def note(statement, _):
         if "request_id" in structlog.contextvars.get_contextvars():  # not background work
             statements.append(statement)
 
@@ -85,12 +85,8 @@ async def test_more_rows_take_no_more_statements_and_no_provider_calls(gateway, 
         assert [await sandbox.calls(provider) for provider in PROVIDERS] == calls
         return len(statements)
 
-    sa.event.listen(sa.Engine, "before_cursor_execute", note)
-    try:
+    with watching_statements(note):
         one, four = await cost(1), await cost(4)
-    finally:
-        sa.event.remove(sa.Engine, "before_cursor_execute", note)
     # Two branches that want one kind of row may or may not meet in a batch; 16 eSIMs would show.
-    # On PostgreSQL the prepared statements pass this listener by; on SQLite it sees them all.
-    assert (10 if gateway.services.db.is_sqlite else 5) <= one <= 20
+    assert 10 <= one <= 20
     assert four <= 20
