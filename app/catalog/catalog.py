@@ -2,21 +2,30 @@
 
 import asyncio
 import secrets
-from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from typing import Any
 
 import structlog
-from sqlmodel import col, select
+from sqlmodel import select
 
+from app.catalog.naming import without_supplier
 from app.catalog.package import PACKAGE, Package
+from app.catalog.package import package_id as package_id
 from app.catalog.pricing import Pricing
+from app.catalog.problems import Problem, cause_of_problem, sync_warning
+from app.catalog.regions import countries_named
+from app.catalog.rules import ShopRules
 from app.catalog.shelf import Shelf
-from app.catalog.tables import CatalogOffer, HiddenPackage, MarkupRule
+from app.catalog.tables import CatalogOffer, CatalogSync
 from app.core.countries import fold
 from app.core.errors import ErrorCode, NotFound, Refusal
 from app.core.faults import DatabaseDown
+from app.core.money import Money
 from app.infra.database import Database, Transaction
+from app.infra.hub import Hub
 from app.infra.paging import every_row
 from app.infra.state import read_state, write_state
 from app.providers.registry import Providers
@@ -27,38 +36,46 @@ log = structlog.get_logger()
 _VERSION = "catalog.version"
 _WATCH_SECONDS = 1.0
 
-
-def package_id(provider: str, code: str) -> str:
-    """Stable across syncs, and says nothing of the supplier."""
-    return PACKAGE.derive(provider, code)
-
-
-async def mark_changed(tx: Transaction) -> None:
-    await write_state(tx, _VERSION, secrets.token_hex(8))
+Offers = Mapping[str, Offer]  # by package id
 
 
 @dataclass(frozen=True, slots=True)
 class Edition:
     version: str | None
-    pricing: Pricing
+    rules: ShopRules
     shelf: Shelf
-    hidden: Mapping[str, Package]
-    unpriced: Mapping[tuple[str, str], int]  # how many offers, by provider and cause
+    hidden: Mapping[str, Package] = field(default_factory=dict)
+    problems: Sequence[Problem] = ()  # in order of package id
+    syncs: Mapping[str, CatalogSync] = field(default_factory=dict)  # by provider
+    offers: Mapping[str, Offers] = field(default_factory=dict)  # by provider, as it lists them
+
+    @property
+    def pricing(self) -> Pricing:
+        return self.rules.pricing
+
+    def synced_at(self, provider: str) -> datetime | None:
+        sync = self.syncs.get(provider)
+        return sync.synced_at if sync else None
+
+    def sync_warning(self, provider: str) -> str | None:
+        return sync_warning(self.syncs.get(provider), len(self.offers.get(provider, ())))
 
 
 class Catalog:
     def __init__(
         self,
         db: Database,
+        hub: Hub,
         providers: Providers,
         pricing: Pricing,
         regions: Mapping[str, Sequence[str]],
     ) -> None:
         self._db = db
+        self._hub = hub
         self._providers = providers
         self._regions = {fold(name): tuple(sorted(codes)) for name, codes in regions.items()}
         self._reloading = asyncio.Lock()
-        self.edition = Edition(None, pricing, Shelf([]), {}, {})
+        self.edition = Edition(None, ShopRules(pricing), Shelf([]))
 
     @property
     def shelf(self) -> Shelf:
@@ -69,73 +86,130 @@ class Catalog:
         return self.edition.pricing
 
     async def on_sale(self, package_id: str) -> Package:
-        """The package, or the reason that it cannot be bought."""
+        """The package at its price of this moment, or the reason that it cannot be bought.
+
+        A copy that is out of date is passed over, so a purchase never waits for a reload."""
         PACKAGE.parse(package_id, "packageId")
-        if package_id not in self.shelf.by_id:
-            await self.refresh()  # another worker may have offered it a moment ago
-        if package := self.shelf.by_id.get(package_id):
+        is_current = await read_state(self._db, _VERSION) == self.edition.version
+        if is_current and (package := self.shelf.by_id.get(package_id)):
             return package
-        if await self._db.count(select(CatalogOffer).filter_by(id=package_id)):
-            message = "This package is no longer on sale."
-            raise Refusal(ErrorCode.PACKAGE_UNAVAILABLE, message, "packageId")
-        raise NotFound("package", "packageId")
+        row = await self._db.first(select(CatalogOffer).filter_by(id=package_id))
+        if row is None:
+            raise NotFound("package", "packageId")
+        if not is_current and row.listed and row.provider in self._providers:
+            rules = await ShopRules.read(self._db, self.pricing)
+            package = rules.package(row.id, row.provider, self._as_shown(row.provider, row.offer))
+            if package and not rules.hides(package):
+                return package
+        message = "This package is no longer on sale."
+        raise Refusal(ErrorCode.PACKAGE_UNAVAILABLE, message, "packageId")
+
+    def top_up(self, provider: str, offer: Offer, bought: Package | None) -> Package | None:
+        """A top-up for an eSIM that was bought as that package; None if it is not for sale.
+
+        It has the id under which the catalogue would sell the same offer, and that id's rules."""
+        if bought and not offer.countries and not offer.region:
+            offer = replace(offer, countries=bought.offer.countries, region=bought.offer.region)
+        rules, twin = self.edition.rules, package_id(provider, offer.code)
+        package = rules.package(twin, provider, self._as_shown(provider, offer))
+        return None if package is None or rules.hides(package, top_up=True) else package
+
+    def has_synced_since(self, provider: str, moment: datetime | None) -> bool:
+        """Whether prices that were read from the provider at that moment are outdated."""
+        synced_at = self.edition.synced_at(provider)
+        return moment is None or (synced_at is not None and moment < synced_at)
+
+    def cost_has_risen(self, package: Package) -> bool:
+        """Whether an order's package is now known to cost more than when it was priced."""
+        twin, then = package_id(package.provider, package.offer.code), package.offer
+        listed = self.edition.offers.get(package.provider, {}).get(package.id, then)
+        return costs_more(self.edition.rules.at_charged_cost(twin, listed).cost, then.cost)
 
     def with_coverage(self, offer: Offer) -> Offer:
-        """A region has countries only if the operator has listed them."""
-        countries = not offer.countries and self._regions.get(fold(offer.region or ""))
+        """A region has countries only if the operator has listed them, or its name does."""
+        if offer.countries:
+            return offer
+        label = offer.region or offer.name
+        countries = self._regions.get(fold(label)) or countries_named(label)
         return replace(offer, countries=countries) if countries else offer
 
+    async def mark_changed(self, tx: Transaction) -> None:
+        await write_state(tx, _VERSION, secrets.token_hex(8))
+        tx.after_commit.append(lambda: self._hub.publish(_VERSION))
+
     async def refresh(self) -> None:
+        if await read_state(self._db, _VERSION) == self.edition.version:
+            return
         async with self._reloading:
-            version = await read_state(self._db, _VERSION)
-            if version == self.edition.version:
+            version, before = await read_state(self._db, _VERSION), self.edition
+            if version == before.version:
                 return
-            offers = await self._listed_offers()
-            rules = await self._db.all(select(MarkupRule))
-            hidden = set(await self._db.scalars(select(HiddenPackage.package_id)))
-            percents = {(rule.scope, rule.target): rule.percent for rule in rules}
-            pricing = replace(self.pricing, rules=percents)
-            self.edition = await asyncio.to_thread(self._build, version, pricing, offers, hidden)
+            syncs = {each.provider: each for each in await self._db.all(select(CatalogSync))}
+            offers = {}
+            for slug in self._providers.slugs:
+                unchanged = slug in syncs and syncs[slug].synced_at == before.synced_at(slug)
+                known = before.offers.get(slug, {})
+                offers[slug] = known if unchanged else await self._listed_offers(slug, known)
+            rules = await ShopRules.read(self._db, self.pricing)
+            self.edition = await asyncio.to_thread(self._build, version, rules, syncs, offers)
 
     async def watch(self) -> None:
-        while True:
-            await asyncio.sleep(_WATCH_SECONDS)
-            try:
-                await self.refresh()
-            except DatabaseDown:
-                continue  # the copy in memory goes on being served
-            except Exception:
-                log.exception("catalog.reload_failed")
+        with self._hub.listen(_VERSION) as changes:
+            while True:
+                # Gateways that share only a database get no notices from each other.
+                with suppress(TimeoutError):
+                    async with asyncio.timeout(_WATCH_SECONDS):
+                        await changes.next()
+                try:
+                    await self.refresh()
+                except DatabaseDown:
+                    continue  # the copy in memory goes on being served
+                except Exception:
+                    log.exception("catalog.reload_failed")
 
-    async def _listed_offers(self) -> list[tuple[str, str, Offer]]:
-        """Id, provider and offer. An unchanged offer is shared with the edition in use, or a reload
-        would need the memory of two catalogues."""
-        connected = col(CatalogOffer.provider).in_(self._providers.slugs)
-        listed, offers = select(CatalogOffer).filter_by(listed=True).where(connected), []
+    def _as_shown(self, provider: str, offer: Offer) -> Offer:
+        trading_name = self._providers[provider].name if provider in self._providers else provider
+        return without_supplier(self.with_coverage(offer), provider, trading_name)
+
+    async def _listed_offers(self, provider: str, known: Offers) -> Offers:
+        """An unchanged offer is shared with the edition in use, or a reload would need the memory
+        of two catalogues. Offers for one region share their long lists for the same reason."""
+        listed = select(CatalogOffer).filter_by(provider=provider, listed=True)
+        offers: dict[str, Offer] = {}
+        lists: dict[Hashable, Any] = {}
         async for row in every_row(self._db, listed):
-            offer, known = self.with_coverage(row.offer), self.shelf.by_id.get(row.id)
-            offers.append(
-                (row.id, row.provider, known.offer if known and known.offer == offer else offer)
-            )
+            offer = self._as_shown(provider, row.offer)
+            if known.get(row.id) == offer:
+                offers[row.id] = known[row.id]
+            else:
+                long = {name: getattr(offer, name) for name in ("countries", "networks", "notes")}
+                shared = {name: lists.setdefault(each, each) for name, each in long.items()}
+                offers[row.id] = replace(offer, **shared)
         return offers
 
     def _build(
         self,
         version: str | None,
-        pricing: Pricing,
-        offers: Sequence[tuple[str, str, Offer]],
-        hidden: set[str],
+        rules: ShopRules,
+        syncs: Mapping[str, CatalogSync],
+        offers: Mapping[str, Offers],
     ) -> Edition:
-        packages, unpriced = [], Counter[tuple[str, str]]()
-        for offer_id, provider, offer in offers:
-            if package := pricing.package(offer_id, provider, offer):
-                packages.append(package)
-            else:
-                unpriced[provider, str(pricing.why_unpriced(offer))] += 1
-        return Edition(
-            version,
-            pricing,
-            Shelf(package for package in packages if package.id not in hidden),
-            {package.id: package for package in packages if package.id in hidden},
-            unpriced,
-        )
+        on_sale, hidden, problems = [], {}, []
+        for provider, listed in offers.items():
+            for offer_id, offer in listed.items():
+                package = rules.package(offer_id, provider, offer)
+                if cause := cause_of_problem(
+                    rules, rules.at_charged_cost(offer_id, offer), package
+                ):
+                    problems.append(Problem(offer_id, provider, offer.name, cause))
+                if package and rules.hides(package):
+                    hidden[offer_id] = package
+                elif package:
+                    on_sale.append(package)
+        problems.sort(key=lambda problem: problem.package_id)
+        return Edition(version, rules, Shelf(on_sale), hidden, problems, syncs, offers)
+
+
+def costs_more(cost: Money | None, than: Money | None) -> bool:
+    """A cost in another currency cannot be shown to be no higher."""
+    return cost is not None and than is not None and (cost.currency != than.currency or than < cost)

@@ -6,9 +6,15 @@ from math import ceil
 from app.core.ids import IdKind
 from app.core.money import Money
 from app.core.sizes import GB
-from app.providers.values import Offer
+from app.providers.registry import Providers
+from app.providers.values import Capability, Offer
 
 PACKAGE = IdKind("pkg", "package")
+
+
+def package_id(provider: str, code: str) -> str:
+    """Stable across syncs, and says nothing of the supplier."""
+    return PACKAGE.derive(provider, code)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -21,6 +27,14 @@ class Package:
     price: Money
     rate: Decimal  # of the offer's currency in the store's, when it was priced
     markup_percent: Decimal
+    least_price: Money | None = (
+        None  # the provider's, in the store's currency: no discount beats it
+    )
+    listed_name: str | None = None  # the provider's, where the shop shows another
+
+    def allows(self, capability: Capability, providers: Providers) -> bool:
+        able = capability in providers.capabilities(self.provider)
+        return able and capability not in self.offer.lacks
 
     @property
     def price_per_gb(self) -> Money | None:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from enum import auto
 from functools import lru_cache
 
+from app.catalog.allowances import usable_bytes
 from app.catalog.package import Package
 from app.core.countries import country_name, find_country, fold
 from app.core.money import Money
@@ -61,13 +62,12 @@ class Criteria:
 
     def admits(self, package: Package) -> bool:
         offer = package.offer
-        data = math.inf if offer.allowance is Allowance.UNLIMITED else offer.data_bytes or 0
         # Pay-as-you-go has no allowance to promise, but it does not expire either.
         days = math.inf if offer.allowance is Allowance.PAY_AS_YOU_GO else offer.validity_days or 0
         return (
             self.allowance in (None, offer.allowance)
             and self.provider in (None, package.provider)
-            and data >= (self.min_data_bytes or 0)
+            and usable_bytes(offer, self.countries) >= (self.min_data_bytes or 0)
             and days >= (self.min_validity_days or 0)
             and (self.max_price is None or package.price <= self.max_price)
             and self.countries.issubset(offer.countries)
