@@ -92,8 +92,8 @@ def wire(settings: Settings) -> Services:
         login = Login(issuer, db, directory)
 
     pricing = Pricing(settings.currency, settings.exchange_rates, settings.markup_percent)
-    catalog = Catalog(db, providers, pricing, settings.regions)
-    syncer = CatalogSyncer(db, providers, catalog, jobs)
+    catalog = Catalog(db, hub, providers, pricing, settings.regions)
+    syncer = CatalogSyncer(db, providers, catalog, journal, jobs)
 
     inventory = Inventory(db, providers, journal)
     installations = Installations(db, providers, inventory, jobs)

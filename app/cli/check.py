@@ -3,6 +3,7 @@ from collections.abc import AsyncIterator
 
 import typer
 
+from app.catalog.problems import summarize
 from app.cli.running import say
 from app.core.faults import DatabaseDown
 from app.infra.logs import configure_logging
@@ -60,6 +61,7 @@ async def _findings(services: Services) -> AsyncIterator[tuple[str, str, str]]:
         yield OK, slug, f"balance {balance}, {edition.shelf.counts[slug]} packages on sale"
         if edition.pricing.rate(balance.currency) is None:
             yield WARN, slug, f"ESIM_EXCHANGE_RATES has no rate for {balance.currency}"
-        for (owner, cause), count in edition.unpriced.items():
-            if owner == slug:
-                yield WARN, slug, f"{count} not for sale: {cause}"
+        if warning := edition.sync_warning(slug):
+            yield WARN, slug, warning
+        for cause, line in summarize(each for each in edition.problems if each.provider == slug):
+            yield OK if cause.is_intended else WARN, slug, line

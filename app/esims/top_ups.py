@@ -8,7 +8,7 @@ from dataclasses import replace
 from sqlmodel import col, select
 
 from app.access.caller import Caller
-from app.catalog.catalog import Catalog, package_id
+from app.catalog.catalog import Catalog
 from app.catalog.package import PACKAGE, Package
 from app.core import clock
 from app.core.errors import ErrorCode, Refusal
@@ -86,15 +86,7 @@ class TopUpPackages:
         await self._reads.close()
 
     def _price(self, esim: Esim, row: TopUpOffer) -> Package | None:
-        """Where the catalogue sells the same offer, its markup rule and its hiding apply."""
-        twin = package_id(esim.provider, row.offer.code)
-        if twin in self._catalog.edition.hidden:
-            return None
-        offer = self._catalog.with_coverage(row.offer)
-        if not offer.countries and not offer.region and esim.package:
-            bought = esim.package.offer
-            offer = replace(offer, countries=bought.countries, region=bought.region)
-        package = self._catalog.pricing.package(twin, esim.provider, offer)
+        package = self._catalog.top_up(esim.provider, row.offer, esim.package)
         return package and replace(package, id=row.id)
 
     async def _fetch_all(self, due: Sequence[Esim]) -> dict[str, Listed]:

@@ -27,6 +27,7 @@ class EventType(StrEnum):
     ESIM_STATUS_CHANGED = "esim.status_changed"
     WALLET_CREDITED = "wallet.credited"
     WALLET_DEBITED = "wallet.debited"
+    PACKAGE_REPRICED = "package.repriced"
     ALERT_FIRED = "alert.fired"
 
 

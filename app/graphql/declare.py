@@ -108,6 +108,7 @@ def field(
     needs: Scope | None = None,
     cost: int = 1,
     size: int | str = 1,
+    deprecated: str | None = None,
 ) -> Any:
     """With no resolver, the record's attribute of the same name, or the one at a dotted `path`.
 
@@ -116,6 +117,7 @@ def field(
     """
     declared = (_PathField if path else StrawberryField)(
         description=f"{description} {needs_text([needs])}" if needs else description,
+        deprecation_reason=deprecated,
         extensions=[Guard([needs])] if needs else [],
         metadata={"cost": cost, "size": size, "read": attrgetter(path) if path else None},
     )

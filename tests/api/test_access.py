@@ -24,6 +24,7 @@ MUTATIONS = {
     "SUPPORT": """sendSms setSpeedLimit setTraffic setTier terminateEsim suspendEsims resumeEsims
         setTiers createAlertRule deleteAlertRule""",
     "FINANCE": """resolveOrder resolveRefund debitWallet correctWallet setMarkup setPackageHidden
+        setPackageName addHidingRule removeHidingRule updateShopSettings
         fundProviderPool""",
     "": """eraseSubscriber providerCommand createApiKey revokeApiKey createWebhookEndpoint
         updateWebhookEndpoint deleteWebhookEndpoint rotateWebhookSecret pingWebhookEndpoint
@@ -33,13 +34,15 @@ MUTATIONS = {
 FIELDS = {
     " ".join(SCOPES): """Query.subscribers Query.providers Query.unassignedEsims Query.batch
         Query.batches Query.estimatePurchase Query.alerts Query.alertRules Query.hiddenPackages
+        Query.packageProblems Query.catalogSyncs Query.hidingRules Package.leastPrice
+        Package.listedName
         Esim.provider Package.cost Package.provider Order.cost Order.provider Order.attempts
         Order.reviewReason Order.providerReference""",
     "own SALES SUPPORT": "Esim.installation",
     "SUPPORT": """Esim.usageHistory Esim.liveStatus Esim.networkEvents Esim.speedLimitKbps
         Esim.traffic""",
     "LOCATION": "Esim.location",
-    "FINANCE": "Query.monthlyReport Query.markupRules",
+    "FINANCE": "Query.monthlyReport Query.markupRules Query.shopSettings",
     "": """Query.apiKeys Query.auditLog Query.providerQuery Query.webhookEndpoints
         Query.webhookDeliveries""",
 }

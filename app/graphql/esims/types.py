@@ -6,7 +6,7 @@ from app.catalog import package
 from app.core.errors import Refusal
 from app.esims import tables
 from app.esims.tables import SuspensionCause
-from app.graphql.catalog.types import Package
+from app.graphql.catalog.types import AS_BOUGHT, SHARES_AN_ID, Package, PurchasedPackage
 from app.graphql.context import Context, Info
 from app.graphql.declare import CACHED_CALL, field, node
 from app.graphql.esims.actions import EsimAction, actions, suspension_causes
@@ -55,7 +55,8 @@ class Esim(Diagnostics, Node):
         "Null if imported and not yet assigned.", subscriber_of
     )
     provider: Provider | None = field("Who supplies it.", provider_of, needs=Scope.READ)
-    package: Package | None = field("As it was when bought; null if imported and not known.")
+    purchased_package: PurchasedPackage | None = field(AS_BOUGHT, path="package")
+    package: Package | None = field(AS_BOUGHT, deprecated=SHARES_AN_ID)
     installation: Installation | None = field(
         "Null until the provider gives it. An API key needs the SALES or SUPPORT scope.",
         installation,

@@ -4,7 +4,7 @@ from datetime import datetime
 from app.access.caller import Scope
 from app.core import money
 from app.esims.tables import Esim
-from app.graphql.catalog.types import Package
+from app.graphql.catalog.types import AS_BOUGHT, SHARES_AN_ID, Package, PurchasedPackage
 from app.graphql.context import Context, Info
 from app.graphql.declare import enum, field, node, output
 from app.graphql.links import esim_of, subscriber_of
@@ -126,7 +126,8 @@ class Order(Reviewable, Node):
     status: OrderStatus = field("How far it has got.")
     failure: UserError | None = field("Why it failed, if it did.")
     subscriber: SubscriberType | None = field("Whose it is.", subscriber_of)
-    package: Package | None = field("As it was when bought; null if imported and not known.")
+    purchased_package: PurchasedPackage | None = field(AS_BOUGHT, path="package")
+    package: Package | None = field(AS_BOUGHT, deprecated=SHARES_AN_ID)
     esim: EsimType | None = field("The eSIM; for a purchase, null until delivered.", esim_of)
     price: Money = field("What the subscriber pays; zero if imported.")
     payment: Payment = field("How it is paid for.")
