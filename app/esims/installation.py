@@ -65,6 +65,8 @@ class Installations:
             self._asked[esim.id] = True
         async with self._db.transaction() as tx:
             locked = await lock_esim(tx, esim.id)
+            if locked.revision == esim.revision:
+                locked = await self._inventory.observe(tx, locked, None, profile.suspended)
             return await self._inventory.update(tx, locked, **install_columns(profile))
 
     async def describe_later(self, lease: Lease) -> float | None:

@@ -19,15 +19,13 @@ from app.infra.database import Database, Queries, Transaction
 from app.providers.protocol import Provider
 from app.providers.registry import F, Feature, Providers, capability_for
 from app.providers.values import EsimStatus, Profile
+from app.trade.esims import Terminated as Terminated
+from app.trade.facts import lock_subscriber
+from app.trade.orders import check_present
 
 # A provider's reads may lag behind a suspension that it has just confirmed.
 _SWITCH_LAG_SECONDS = 60
 _BY_IDS = select(Esim).where(col(Esim.id).in_(bindparam("ids", expanding=True))).order_by(Esim.id)
-
-
-class Terminated(Refusal):
-    def __init__(self) -> None:
-        super().__init__(ErrorCode.INVALID_STATE, "This eSIM has been terminated.", "esimId")
 
 
 async def find_esim(db: Queries, caller: Caller, esim_id: str) -> Esim:
@@ -77,6 +75,8 @@ def install_columns(profile: Profile) -> dict[str, Any]:
     told = {
         "activation_code": profile.activation_code and profile.activation_code.text,
         "install_pin": profile.install_pin,
+        "phone_number": profile.phone_number,
+        "sim_pin": profile.sim_pin,
         "apn": profile.apn,
         "described": profile.activation_code is not None and not profile.partial,
     }
@@ -160,8 +160,10 @@ class Inventory:
     async def rename(self, caller: Caller, esim_id: str, nickname: str | None) -> Esim:
         name = optional_text(nickname, "nickname", 80)
         async with self._db.transaction() as tx:
-            esim = await lock_esim(tx, (await find_esim(tx, caller, esim_id)).id)
-            return await self.update(tx, esim, nickname=name)
+            esim = await find_esim(tx, caller, esim_id)
+            if name and esim.subscriber_id:
+                check_present(await lock_subscriber(tx, esim.subscriber_id))
+            return await self.update(tx, await lock_esim(tx, esim.id), nickname=name)
 
     async def record(self, tx: Transaction, type: EventType, esim: Esim, **data: Any) -> None:
         await self._journal.record(

@@ -11,15 +11,24 @@ from cachetools import TTLCache
 from app.access.caller import Caller
 from app.core import clock
 from app.core.errors import ErrorCode, Refusal
-from app.esims.inventory import Inventory, Terminated, find_esim, lock_esim, read_esim
+from app.esims.inventory import Inventory, find_esim, lock_esim, read_esim
 from app.esims.tables import Causes, Esim, SuspensionCause
 from app.infra.database import Database, Transaction
 from app.infra.hub import Hub
 from app.infra.jobs import SEND_WITHIN_SECONDS, BackOff, Jobs, Lease
 from app.providers.calls import Lane, Terms, calling
-from app.providers.errors import ProviderError, RateLimited, Reason, Rejected, refusal_for
+from app.providers.errors import (
+    NotApplied,
+    OutcomeUnknown,
+    ProviderError,
+    RateLimited,
+    Reason,
+    Rejected,
+    refusal_for,
+)
 from app.providers.protocol import Provider, Suspends
 from app.providers.values import Capability
+from app.trade.esims import causes_after_resume, causes_after_suspend, may_hide_a_suspension
 
 log = structlog.get_logger()
 
@@ -27,23 +36,18 @@ SWITCH_ESIM = "esim.switch"
 _WAIT_SECONDS = 5.0
 _TURN_SECONDS = 0.25
 _TRIES_IN_DOUBT = 3
+_RESUME_SHOWS_SECONDS = 3.0  # until then a provider may still show our own last suspension
 # Each switch is a call from the budget that orders need. Suspending is never refused.
 MAX_RESUMES = 20
 _RESUMES_FORGOTTEN_SECONDS = 3600
 
 
-def own_cause(caller: Caller) -> SuspensionCause:
-    return SuspensionCause.OPERATOR if caller.is_operator else SuspensionCause.SUBSCRIBER
-
-
-def liftable_by(caller: Caller) -> Causes:
-    return frozenset({SuspensionCause.SUBSCRIBER, own_cause(caller)})
-
-
 async def _is_suspended(provider: Provider, esim: Esim) -> bool | None:
     """None where the provider does not tell."""
-    reading = (await provider.read([esim.ref]))[esim.handle]
-    return None if isinstance(reading, ProviderError) else reading.suspended
+    try:
+        return (await provider.describe(esim.provider_iccid, esim.handle)).suspended
+    except Rejected:
+        return None
 
 
 class Suspensions:
@@ -57,17 +61,14 @@ class Suspensions:
     async def suspend(self, caller: Caller, esim_id: str, *, urgent: bool = True) -> Esim:
         async with self._db.transaction() as tx:
             esim = await self._switchable(tx, caller, esim_id)
-            return await self.want(tx, esim, esim.causes | {own_cause(caller)}, urgent=urgent)
+            return await self.want(tx, esim, causes_after_suspend(caller, esim), urgent=urgent)
 
     async def resume(self, caller: Caller, esim_id: str, *, urgent: bool = True) -> Esim:
         async with self._db.transaction() as tx:
             esim = await self._switchable(tx, caller, esim_id)
-            remaining = esim.causes - liftable_by(caller)
-            if SuspensionCause.OPERATOR in remaining:
-                message = "This eSIM was suspended by the operator, who alone can resume it."
-                raise Refusal(ErrorCode.INVALID_STATE, message, "esimId")
+            remaining = self.after_resume(caller, esim)
             if not caller.is_operator and remaining != esim.causes:
-                self._count_resume(esim)
+                self._resumes[esim.id] = self._resumes.get(esim.id, 0) + 1
             return await self.want(tx, esim, remaining, urgent=urgent)
 
     async def want(self, tx: Transaction, esim: Esim, causes: Causes, urgent: bool = True) -> Esim:
@@ -104,17 +105,18 @@ class Suspensions:
             return Refusal(ErrorCode.INSUFFICIENT_FUNDS, message)
         return None
 
-    def _count_resume(self, esim: Esim) -> None:
-        if (count := self._resumes.get(esim.id, 0)) >= MAX_RESUMES:
+    def after_resume(self, caller: Caller, esim: Esim) -> Causes:
+        """The causes that would be left. Raises the Refusal that `resume` would meet."""
+        remaining = causes_after_resume(caller, esim)
+        limited = not caller.is_operator and remaining != esim.causes
+        if limited and self._resumes.get(esim.id, 0) >= MAX_RESUMES:
             message = "This eSIM has been suspended and resumed too often. Try again later."
             raise Refusal(ErrorCode.RATE_LIMITED, message, retry_after=_RESUMES_FORGOTTEN_SECONDS)
-        self._resumes[esim.id] = count + 1
+        return remaining
 
     async def _switchable(self, tx: Transaction, caller: Caller, esim_id: str) -> Esim:
         esim = await lock_esim(tx, (await find_esim(tx, caller, esim_id)).id)
         self._inventory.require(esim, Suspends)
-        if esim.is_terminated:
-            raise Terminated
         return esim
 
     async def switch(self, lease: Lease) -> float | None:
@@ -127,6 +129,12 @@ class Suspensions:
             if esim.is_terminated or not esim.switching:
                 await self._inventory.update(tx, esim, switching=False, busy_with=None)
                 return None
+            # Asked for and taken back before it was sent. A resume now could lift the dashboard's.
+            if not in_doubt and bool(esim.causes) == bool(esim.suspended_for):
+                await self._inventory.update(
+                    tx, esim, suspended_for=esim.causes, switching=False, busy_with=None
+                )
+                return None
 
         async def still_ours() -> float:
             leave_by = time.time() + SEND_WITHIN_SECONDS
@@ -136,13 +144,40 @@ class Suspensions:
         try:
             lane = Lane.URGENT if lease.job.urgent else Lane.NORMAL
             with calling(Terms(lane, before_write=still_ours)):
+                if not in_doubt and await self._is_suspended_from_outside(esim):
+                    return await self._adopt(lease, esim)
                 refusal = await self._tell(esim, in_doubt, lease.job.failures)
-        except RateLimited as error:
-            return error.retry_after or 1.0
         except (ProviderError, Refusal) as error:  # a Refusal: the provider is switched off
+            if not in_doubt and isinstance(error, NotApplied | Refusal):
+                async with lease.transaction() as tx:
+                    await self._inventory.end_turn(tx, esim.id, SWITCH_ESIM)
+            if isinstance(error, RateLimited):
+                return error.retry_after or 1.0
             raise BackOff(str(error)) from None
         async with lease.transaction() as tx:
             await self._settle(tx, esim, refusal)
+        return None
+
+    async def _is_suspended_from_outside(self, esim: Esim) -> bool:
+        if not may_hide_a_suspension(esim):
+            return False
+        try:
+            return bool(await _is_suspended(self._inventory.provider_of(esim), esim))
+        except OutcomeUnknown:  # a read that is broken must not keep a stolen phone online
+            return False
+
+    async def _adopt(self, lease: Lease, seen: Esim) -> float | None:
+        """Take a suspension that was made in the provider's dashboard as the operator's."""
+        lag = seen.switched_at and _RESUME_SHOWS_SECONDS - clock.seconds_since(seen.switched_at)
+        async with lease.transaction() as tx:
+            if lag and lag > 0:
+                await self._inventory.end_turn(tx, seen.id, SWITCH_ESIM)
+                return lag
+            esim = await lock_esim(tx, seen.id)
+            causes = esim.causes | {SuspensionCause.OPERATOR}
+            await self._inventory.revise(
+                tx, esim, causes=causes, suspended_for=causes, switching=False, busy_with=None
+            )
         return None
 
     async def _tell(self, esim: Esim, in_doubt: bool, failures: int) -> Reason | None:

@@ -46,6 +46,8 @@ class Esim(Record, table=True):
 
     activation_code: StoredSecret | None = encrypted(default=None)
     install_pin: StoredSecret | None = encrypted(default=None)
+    phone_number: StoredSecret | None = encrypted(default=None)
+    sim_pin: StoredSecret | None = encrypted(default=None)
     apn: str | None = None
     described: bool = False  # the provider has told all the install data that it has
 

@@ -24,7 +24,8 @@ from app.orders.tables import (
 )
 from app.orders.writes import Superseded, new_write
 from app.providers.operations import Delivery
-from app.wallets.ledger import Ledger, Posting
+from app.providers.values import Allowance
+from app.wallets.ledger import FUNDS_CHANGED, Ledger, Posting
 from app.wallets.tables import EntryKind
 
 ADVANCE_ORDER = "order.advance"
@@ -109,6 +110,9 @@ class OrderBook:
         await self.post(tx, done, EntryKind.ORDER, -done.price, done.settled_at)
         if done.package and done.package.offer.recurrence:
             self._jobs.enqueue(tx, RECURRING_ORDER, done.id)
+        if done.package and done.package.offer.allowance is Allowance.PAY_AS_YOU_GO:
+            # The wallet may have been emptied while this eSIM was on its way.
+            self._jobs.enqueue(tx, FUNDS_CHANGED, str(done.subscriber_id), urgent=True)
         return done
 
     async def fail(self, tx: Transaction, order: Order, refusal: Refusal) -> Order:

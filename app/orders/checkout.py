@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from decimal import Decimal
 
 from sqlmodel import select
@@ -16,15 +17,21 @@ from app.core.money import Money
 from app.core.text import fingerprint, idempotency_key
 from app.esims.inventory import Inventory, find_esim, lock_esim
 from app.esims.top_ups import TopUpPackages
-from app.infra.database import Database, Queries
+from app.infra.database import Database, Queries, Transaction
 from app.orders.book import OrderBook, package_columns
-from app.orders.rules import check_can_top_up, esim_histories
 from app.orders.sourcing import Sourcing
 from app.orders.tables import ORDER, Order, OrderStatus, Payment
 from app.providers.protocol import TopsUp
-from app.providers.values import OrderKind
-from app.subscribers.directory import current_subscriber
-from app.subscribers.tables import SUBSCRIBER
+from app.providers.values import Allowance, OrderKind
+from app.subscribers.tables import SUBSCRIBER, Subscriber
+from app.trade.facts import esim_histories, lock_subscriber
+from app.trade.orders import (
+    check_can_order,
+    check_can_pay_as_you_go,
+    check_can_top_up,
+    check_needs_top_up,
+)
+from app.wallets.ledger import wallet_of
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -35,6 +42,7 @@ class OrderTerms:
     payment: Payment | None = None
     max_price: Decimal | None = None
     urgent: bool = True  # bulk work is not, and so leaves the reserved budget alone
+    shortfall_at: datetime | None = None  # of an automatic top-up: when the eSIM was seen short
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,6 +53,34 @@ class _Request:
     payment: Payment
     max_price: Money | None
     urgent: bool
+    shortfall_at: datetime | None
+
+
+def buyer_of(caller: Caller, subscriber_id: str | None) -> str:
+    """An operator must name a subscriber; a subscriber is themself."""
+    named = caller.owner if subscriber_id is None else subscriber_id
+    if named is None:
+        raise InvalidInput("subscriberId", "is required when an API key places the order")
+    if caller.owner not in (None, SUBSCRIBER.parse(named, "subscriberId")):
+        raise NotFound("subscriber", "subscriberId")
+    return named
+
+
+async def admit(
+    tx: Transaction, buyer: Subscriber, order: Order, shortfall_at: datetime | None = None
+) -> None:
+    """Ask the trade rules about a new order, under the buyer's lock."""
+    check_can_order(buyer)
+    if order.esim_id:
+        esim = await lock_esim(tx, order.esim_id)
+        if esim.subscriber_id != buyer.id:
+            raise NotFound("eSIM", "esimId")
+        history = (await esim_histories(tx, [esim.id]))[esim.id]
+        check_can_top_up(esim, history)
+        if shortfall_at:
+            check_needs_top_up(esim, history, shortfall_at)
+    if order.package and order.package.offer.allowance is Allowance.PAY_AS_YOU_GO:
+        check_can_pay_as_you_go(order, await wallet_of(tx, buyer.id))
 
 
 class Checkout:
@@ -67,7 +103,7 @@ class Checkout:
     async def purchase(
         self, caller: Caller, subscriber_id: str | None, package_id: str, terms: OrderTerms
     ) -> Order:
-        request = self._request(caller, await self.buyer(caller, subscriber_id), terms, package_id)
+        request = self._request(caller, buyer_of(caller, subscriber_id), terms, package_id)
         if earlier := await self._earlier(self._db, request):
             return earlier
         return await self._place(request, [await self._catalog.on_sale(package_id)])
@@ -76,7 +112,7 @@ class Checkout:
         self, caller: Caller, subscriber_id: str | None, needs: Criteria, terms: OrderTerms
     ) -> Order:
         wanted = (sorted(needs.countries), needs.min_data_bytes, needs.min_validity_days)
-        buyer = await self.buyer(caller, subscriber_id)
+        buyer = buyer_of(caller, subscriber_id)
         request = self._request(caller, buyer, terms, repr((*wanted, str(needs.allowance))))
         if earlier := await self._earlier(self._db, request):
             return earlier
@@ -96,15 +132,6 @@ class Checkout:
         check_can_top_up(esim)
         return await self._place(request, [await self._top_ups.on_sale(esim, package_id)], esim.id)
 
-    async def buyer(self, caller: Caller, subscriber_id: str | None) -> str:
-        """An operator must name a subscriber; a subscriber is themself."""
-        named = caller.owner if subscriber_id is None else subscriber_id
-        if named is None:
-            raise InvalidInput("subscriberId", "is required when an API key places the order")
-        if caller.owner not in (None, SUBSCRIBER.parse(named, "subscriberId")):
-            raise NotFound("subscriber", "subscriberId")
-        return (await current_subscriber(self._db, named)).id
-
     def _request(
         self, caller: Caller, subscriber_id: str, terms: OrderTerms, what: str
     ) -> _Request:
@@ -115,9 +142,8 @@ class Checkout:
         if terms.max_price is not None:
             limit = Money.parse(terms.max_price, self._catalog.pricing.currency, "maxPrice")
         key = idempotency_key(terms.key)
-        return _Request(
-            subscriber_id, key, fingerprint(what, payment, limit), payment, limit, terms.urgent
-        )
+        given = fingerprint(what, payment, limit)
+        return _Request(subscriber_id, key, given, payment, limit, terms.urgent, terms.shortfall_at)
 
     async def _earlier(self, db: Queries, request: _Request) -> Order | None:
         named = {"subscriber_id": request.subscriber_id, "idempotency_key": request.key}
@@ -147,12 +173,11 @@ class Checkout:
             **package_columns(package),
         )
         async with self._db.transaction() as tx:
-            # The unique key decides a race: the loser waits here, then finds the winner's order.
-            while not await tx.add_new(order):
-                if earlier := await self._earlier(tx, request):
-                    return earlier
-            if esim_id:
-                esim = await lock_esim(tx, esim_id)
-                check_can_top_up(esim, (await esim_histories(tx, [esim_id]))[esim_id])
+            # The lock also decides a race for one key: the loser finds the winner's order.
+            buyer = await lock_subscriber(tx, request.subscriber_id)
+            if earlier := await self._earlier(tx, request):
+                return earlier
+            await admit(tx, buyer, order, request.shortfall_at)
+            await tx.add(order)
             await self._book.open(tx, order, urgent=request.urgent)
         return order

@@ -8,17 +8,30 @@ polling says nothing of the first attempt, so it only ever leads to another try,
 """
 
 import time
+from datetime import timedelta
 from typing import Any, Generic
+
+import structlog
 
 from app.core import clock
 from app.core.errors import Refusal
+from app.core.faults import DatabaseDown
 from app.infra.database import Transaction
-from app.infra.jobs import SEND_WITHIN_SECONDS, Lease
-from app.orders.matter import Contradiction, Matter, NotOurTurn, Patience, Request, Result, Stage
+from app.infra.jobs import SEND_WITHIN_SECONDS, Lease, LeaseLost
+from app.orders.handler import (
+    Contradiction,
+    Deadlines,
+    NotOurTurn,
+    Request,
+    Result,
+    Stage,
+    WriteHandler,
+)
 from app.orders.tables import Attempt, AttemptOutcome, Phase, ProviderWrite, Step
 from app.orders.writes import Superseded, change_write, close_write, new_attempt
 from app.providers.calls import Exchange, Lane, Terms, calling
 from app.providers.errors import (
+    Garbled,
     NotApplied,
     ProviderError,
     RateLimited,
@@ -39,9 +52,11 @@ from app.providers.operations import (
     Trail,
 )
 
+log = structlog.get_logger()
+
 _STEP_OF = {Phase.UNSENT: Step.SEND, Phase.SENT: Step.RECOVER, Phase.ACCEPTED: Step.POLL}
 _TURN_SECONDS = 0.25
-_QUEUE_SECONDS = 86_400  # the longest that an order waits for rate budget
+_QUEUE_SECONDS = 86_400  # the longest that an order waits for rate budget, or for its turn
 _MAX_REBUFFS = 3
 # In review an accepted write is still polled, slowly, as it may yet settle by itself.
 _REVIEW_POLL_SECONDS = 300
@@ -59,13 +74,13 @@ class Driver(Generic[Request, Result]):
         self,
         lease: Lease,
         write: ProviderWrite,
-        matter: Matter[Request, Result],
-        patience: Patience,
+        handler: WriteHandler[Request, Result],
+        deadlines: Deadlines,
     ) -> None:
         self._lease = lease
         self._write = write
-        self._matter = matter
-        self._patience = patience
+        self._handler = handler
+        self._deadlines = deadlines
         self._step = _STEP_OF[write.phase]
         self._notes: Notes = write.notes
         self._attempt: Attempt | None = None
@@ -83,8 +98,6 @@ class Driver(Generic[Request, Result]):
         try:
             with calling(terms):
                 return await self._take_step()
-        except NotOurTurn:
-            return _TURN_SECONDS
         except Superseded:
             return 0
 
@@ -97,16 +110,25 @@ class Driver(Generic[Request, Result]):
             if self._write.phase is not Phase.UNSENT:  # the provider was switched off meanwhile
                 return await self._after_error(Unreachable(refusal.message))
             return await self._fail(refusal, None, refusal.message)
+        except NotOurTurn:
+            if (waited := clock.seconds_since(self._write.created_at)) > _QUEUE_SECONDS:
+                return await self._fail(refusal_for(Reason.FAILED), None, "its turn never came")
+            return min(_TURN_SECONDS + waited / 20, 10)
+        except (Superseded, LeaseLost, DatabaseDown):
+            raise
+        except Exception as error:  # or a fault in an adapter would keep the hold for ever
+            log.exception("order.step_failed")
+            return await self._after_error(Garbled(f"the adapter failed ({type(error).__name__})"))
         return await self._after_answer(outcome)
 
     async def _ask(self) -> Outcome[Result]:
-        write, operation = self._write, self._matter.operation
+        write, operation = self._write, self._handler.operation
         if write.phase is Phase.UNSENT:
-            await self._matter.clear(self._lease)
-            request = await self._matter.request(write)
+            await self._handler.clear(self._lease)
+            request = await self._handler.request(write)
             self._notes = await operation.prepare(request)
             return await operation.send(request, self._notes)
-        request = await self._matter.request(write)
+        request = await self._handler.request(write)
         sent_at = write.sent_at or write.created_at
         trail = Trail(notes=write.notes, sent_at=sent_at, reference=write.reference)
         if write.phase is Phase.ACCEPTED:
@@ -134,23 +156,23 @@ class Driver(Generic[Request, Result]):
                 try:
                     async with self._lease.transaction() as tx:
                         await close_write(tx, self._write)
-                        await self._matter.done(tx, result)
+                        await self._handler.done(tx, result)
                         await self._log(tx, AttemptOutcome.DONE)
                 except Contradiction as error:
-                    return await self._to_review(str(error))
+                    return await self._to_review(NeedsReview(str(error)))
                 return None
             case Failed(reason, detail):
                 return await self._fail(refusal_for(reason), reason, detail)
             case Accepted():
                 return await self._keep_polling(outcome)
-            case NeedsReview(detail, esim_cancelled):
-                return await self._to_review(detail, esim_cancelled)
+            case NeedsReview():
+                return await self._to_review(outcome)
             case NeverLanded():
-                if self._waited() > self._patience.review_seconds:
+                if self._waited() > self._deadlines.review_seconds + self._doubt_seconds():
                     return await self._fail(refusal_for(Reason.FAILED), None, "no attempt landed")
                 async with self._lease.transaction() as tx:
                     await self._save(tx, phase=Phase.UNSENT, ever_unknown=True, reference=None)
-                    await self._matter.mark(tx, Stage.PENDING)
+                    await self._handler.mark(tx, Stage.PENDING)
                     await self._log(tx, AttemptOutcome.NOT_DONE, "the lost attempt never landed")
                 return _back_off(0.1, self._write.steps)
 
@@ -168,9 +190,9 @@ class Driver(Generic[Request, Result]):
         if queued:
             hopeless = clock.seconds_since(self._write.created_at) > _QUEUE_SECONDS
         else:
-            another_way = self._matter.has_another_way and not self._write.ever_unknown
+            another_way = self._handler.has_another_way and not self._write.ever_unknown
             impatient = isinstance(error, Unauthorized) or another_way
-            hopeless = impatient or self._waited() > self._patience.give_up_seconds
+            hopeless = impatient or self._waited() > self._deadlines.give_up_seconds
         if hopeless:
             return await self._fail(error.as_refusal(), None, str(error))
         wait = self._wait_after(error)
@@ -187,16 +209,14 @@ class Driver(Generic[Request, Result]):
         recovering = self._write.phase is Phase.SENT
         # A refused replay may only mean that the first attempt took the last of the money.
         rebuffs = self._write.rebuffs + 1 if isinstance(error, Rejected) else self._write.rebuffs
-        # Waiting out an outage or a rate limit needs no person.
-        overdue = self._overdue() and not isinstance(error, NotApplied)
-        if overdue or (recovering and rebuffs >= _MAX_REBUFFS):
-            return await self._to_review(f"the outcome is still unknown: {error}")
+        if self._overdue() or (recovering and rebuffs >= _MAX_REBUFFS):
+            return await self._to_review(NeedsReview(f"the outcome is still unknown: {error}"))
         async with self._lease.transaction() as tx:
             await self._save(
                 tx, rebuffs=rebuffs, ever_unknown=self._write.ever_unknown or recovering
             )
             if recovering:
-                await self._matter.mark(tx, Stage.UNCONFIRMED)
+                await self._handler.mark(tx, Stage.UNCONFIRMED)
             if self._attempt or (recovering and self._transcript):
                 await self._log(tx, AttemptOutcome.UNKNOWN, str(error))
         return self._wait_after(error)
@@ -205,7 +225,7 @@ class Driver(Generic[Request, Result]):
         news = self._step is not Step.POLL
         if not news and not self._write.review_reason and self._overdue():
             detail = "the provider accepted it, but has not finished"
-            return await self._to_review(detail, accepted.esim_cancelled)
+            return await self._to_review(NeedsReview(detail, accepted.esim_cancelled))
         async with self._lease.transaction() as tx:
             await self._save(
                 tx,
@@ -216,11 +236,11 @@ class Driver(Generic[Request, Result]):
                 steps=0 if news else None,
             )
             stage = Stage.IN_REVIEW if self._write.review_reason else Stage.PENDING
-            await self._matter.mark(tx, stage, accepted.esim_cancelled)
+            await self._handler.mark(tx, stage, accepted)
             if news or self._attempt:
                 await self._log(tx, AttemptOutcome.ACCEPTED)
         if self._write.review_reason and accepted.poll_after:
-            return _REVIEW_POLL_SECONDS
+            return max(_REVIEW_POLL_SECONDS, accepted.poll_after)
         return _back_off(max(accepted.poll_after, 0.01), self._write.steps)
 
     async def _fail(self, refusal: Refusal, reason: Reason | None, detail: str) -> float | None:
@@ -228,16 +248,16 @@ class Driver(Generic[Request, Result]):
             if self._step is Step.RECOVER:  # after a crash, nothing else has recorded the doubt
                 await self._save(tx, ever_unknown=True)
             await close_write(tx, self._write)
-            await self._matter.failed(tx, self._write, refusal, reason)
+            await self._handler.failed(tx, self._write, refusal, reason)
             await self._log(tx, AttemptOutcome.NOT_DONE, detail)
         return None
 
-    async def _to_review(self, detail: str, esim_cancelled: bool = False) -> float | None:
+    async def _to_review(self, why: NeedsReview) -> float | None:
         if not self._write.review_reason:
             async with self._lease.transaction() as tx:
-                await self._save(tx, review_reason=detail, ever_unknown=True)
-                await self._matter.mark(tx, Stage.IN_REVIEW, esim_cancelled)
-                await self._log(tx, AttemptOutcome.UNKNOWN, detail)
+                await self._save(tx, review_reason=why.detail, ever_unknown=True)
+                await self._handler.mark(tx, Stage.IN_REVIEW, why)
+                await self._log(tx, AttemptOutcome.UNKNOWN, why.detail)
         return _REVIEW_POLL_SECONDS if self._worth_watching() else None
 
     async def _save(self, tx: Transaction, steps: int | None = None, **columns: Any) -> None:
@@ -259,12 +279,21 @@ class Driver(Generic[Request, Result]):
     def _waited(self) -> float:
         return clock.seconds_since(self._write.since)
 
+    def _doubt_seconds(self) -> float:
+        """How long a provider with no keys needs before it can say that an attempt never landed."""
+        try:
+            return getattr(self._handler.operation, "doubt_window", timedelta()).total_seconds()
+        except Refusal:  # it is switched off
+            return 0
+
     def _overdue(self) -> bool:
         """Time spent before sending, as while every gateway was down, does not count."""
         write = self._write
         accepted = write.phase is Phase.ACCEPTED
-        limit = self._matter.pending_seconds if accepted else self._patience.review_seconds
+        in_doubt = self._deadlines.review_seconds + self._doubt_seconds()
+        limit = self._handler.pending_seconds if accepted else in_doubt
         return clock.seconds_since(max(write.since, write.sent_at or write.since)) > limit
 
     def _worth_watching(self) -> bool:
-        return self._write.phase is Phase.ACCEPTED and self._waited() < _REVIEW_POLL_FOR_SECONDS
+        limit = self._handler.pending_seconds + _REVIEW_POLL_FOR_SECONDS
+        return self._write.phase is Phase.ACCEPTED and self._waited() < limit

@@ -8,6 +8,7 @@ from sqlmodel import col, select
 
 from app.catalog.package import Package
 from app.catalog.sync import CatalogSyncer
+from app.core import clock
 from app.core.errors import Refusal
 from app.esims.installation import Installations
 from app.esims.inventory import Inventory, install_columns, lock_esim, new_esim, read_esim
@@ -17,8 +18,7 @@ from app.infra.database import Database, Transaction
 from app.infra.jobs import Jobs, Lease
 from app.orders.book import ADVANCE_ORDER, OrderBook, read_order
 from app.orders.driver import Driver
-from app.orders.matter import Contradiction, NotOurTurn, Patience, Stage
-from app.orders.rules import check_can_top_up, esim_histories
+from app.orders.handler import Contradiction, Deadlines, News, NotOurTurn, Stage
 from app.orders.stock import claim_profile, claimed_profile, retire_profile, return_profile
 from app.orders.tables import Order, OrderStatus, ProviderWrite, Refund
 from app.orders.writes import new_write
@@ -27,7 +27,9 @@ from app.providers.operations import Delivery, Operation, Purchase, TopUp
 from app.providers.protocol import KeepsStock, TopsUp
 from app.providers.registry import Providers
 from app.providers.values import EsimStatus, OrderKind, Profile
-from app.wallets.ledger import InsufficientFunds
+from app.subscribers.tables import Subscriber
+from app.trade.facts import esim_histories
+from app.trade.orders import InsufficientFunds, check_can_order, check_can_top_up
 
 _STATUS_OF = {
     Stage.PENDING: OrderStatus.PENDING,
@@ -36,6 +38,7 @@ _STATUS_OF = {
 }
 # Refusals that are about one package, and leave the same provider's others worth trying.
 _ABOUT_THE_PACKAGE = (Reason.PACKAGE_UNAVAILABLE, Reason.PRICE_CHANGED)
+_JUST_ADMITTED_SECONDS = 1
 
 
 @dataclass(slots=True)
@@ -47,17 +50,17 @@ class Fulfilment:
     inventory: Inventory
     installations: Installations
     jobs: Jobs
-    patience: Patience
+    deadlines: Deadlines
 
-    def matter(self, order: Order) -> "OpenPurchase | OpenTopUp":
+    def handler(self, order: Order) -> "OpenPurchase | OpenTopUp":
         return (OpenPurchase if order.kind is OrderKind.PURCHASE else OpenTopUp)(self, order)
 
     async def advance(self, lease: Lease) -> float | None:
         write = await self.db.first(select(ProviderWrite).filter_by(id=lease.key))
         if write is None:
             return None
-        matter = self.matter(await read_order(self.db, write.order_id))
-        return await Driver[Any, Delivery](lease, write, matter, self.patience).run()
+        handler = self.handler(await read_order(self.db, write.order_id))
+        return await Driver[Any, Delivery](lease, write, handler, self.deadlines).run()
 
 
 class OpenOrder:
@@ -66,10 +69,18 @@ class OpenOrder:
         self.shop = shop
         self.order = order
         self.package: Package = order.package
-        self.pending_seconds = shop.patience.review_seconds
+        self.pending_seconds = shop.deadlines.review_seconds
         self.has_another_way = bool(order.fallbacks)
 
-    async def mark(self, tx: Transaction, stage: Stage, esim_cancelled: bool = False) -> None:
+    async def check_still_allowed(self) -> None:
+        """An order may wait hours for rate budget, and its buyer be blocked meanwhile."""
+        if clock.seconds_since(self.order.created_at) > _JUST_ADMITTED_SECONDS:
+            [buyer] = await self.shop.db.all(
+                select(Subscriber).filter_by(id=self.order.subscriber_id)
+            )
+            check_can_order(buyer)
+
+    async def mark(self, tx: Transaction, stage: Stage, news: News = None) -> None:
         await self.shop.book.mark(tx, self.order, _STATUS_OF[stage])
 
     async def displace_import(self, tx: Transaction, delivery: Delivery) -> None:
@@ -89,6 +100,7 @@ class OpenPurchase(OpenOrder):
         return self.shop.providers[self.order.provider].purchase
 
     async def clear(self, lease: Lease) -> None:
+        await self.check_still_allowed()
         if stock := self.shop.providers.find(self.order.provider, KeepsStock):
             await claim_profile(lease, stock, self.order, self.package.offer)
 
@@ -167,6 +179,7 @@ class OpenTopUp(OpenOrder):
 
     async def clear(self, lease: Lease) -> None:
         """The eSIM may have been suspended or refunded while this order waited its turn."""
+        await self.check_still_allowed()
         async with lease.transaction() as tx:
             esim = await self.shop.inventory.take_turn(tx, self.esim_id, self.order.id)
             if esim is None:
@@ -177,7 +190,7 @@ class OpenTopUp(OpenOrder):
         esim = await read_esim(self.shop.db, self.esim_id)
         return TopUp(key=write.key, offer=self.package.offer, esim=esim.ref)
 
-    async def mark(self, tx: Transaction, stage: Stage, esim_cancelled: bool = False) -> None:
+    async def mark(self, tx: Transaction, stage: Stage, news: News = None) -> None:
         if stage is Stage.IN_REVIEW:  # a review may take days, and must not block a suspension
             await self.shop.inventory.end_turn(tx, self.esim_id, self.order.id)
         await super().mark(tx, stage)

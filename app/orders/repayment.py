@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from sqlmodel import select
+from sqlmodel import col, select
 
 from app.core import clock
 from app.core.errors import Refusal
@@ -15,14 +15,15 @@ from app.infra.database import Database, Transaction
 from app.infra.jobs import Jobs, Lease
 from app.orders.book import OrderBook, read_order
 from app.orders.driver import Driver
-from app.orders.matter import NotOurTurn, Patience, Stage
-from app.orders.rules import check_unused
+from app.orders.handler import Deadlines, News, NotOurTurn, Stage
 from app.orders.tables import Order, ProviderWrite, Refund, RefundStatus
-from app.providers.errors import ProviderError, Reason
-from app.providers.operations import Cancellation, Credit, Operation
+from app.providers.errors import ProviderError, Reason, Rejected
+from app.providers.operations import Cancellation, Credit, NeedsReview, Operation
 from app.providers.protocol import Refunds
 from app.providers.registry import Providers
 from app.providers.values import EsimStatus, OrderKind
+from app.trade.facts import esim_histories
+from app.trade.refunds import check_ends_nothing_else, check_unused
 from app.usage.fetcher import Fetcher
 from app.wallets.tables import EntryKind
 
@@ -45,9 +46,9 @@ class Repayment:
     fetcher: Fetcher
     journal: Journal
     jobs: Jobs
-    patience: Patience
+    deadlines: Deadlines
 
-    async def matter(self, write: ProviderWrite) -> "OpenRefund":
+    async def handler(self, write: ProviderWrite) -> "OpenRefund":
         [refund] = await self.db.all(select(Refund).filter_by(id=write.id))
         order = await read_order(self.db, write.order_id)
         esim = await read_esim(self.db, str(order.esim_id))
@@ -71,7 +72,7 @@ class Repayment:
         write = await self.db.first(select(ProviderWrite).filter_by(id=lease.key))
         if write is None:
             return None
-        return await Driver(lease, write, await self.matter(write), self.patience).run()
+        return await Driver(lease, write, await self.handler(write), self.deadlines).run()
 
 
 class OpenRefund:
@@ -82,7 +83,13 @@ class OpenRefund:
         self._refund = refund
         self._order = order
         self._esim = esim
-        self.pending_seconds = desk.patience.refund_review_seconds
+        refunds = desk.providers.find(order.provider, Refunds)
+        self._policy = refunds.refund_policy if refunds else None
+        self._decided_within = self._policy.decided_within if self._policy else None
+        self.pending_seconds = max(
+            desk.deadlines.refund_review_seconds,
+            self._decided_within.total_seconds() if self._decided_within else 0,
+        )
 
     @property
     def operation(self) -> Operation[Cancellation, Credit]:
@@ -93,12 +100,20 @@ class OpenRefund:
             esim = await self._desk.inventory.take_turn(tx, self._esim.id, self._refund.id)
         if esim is None:
             raise NotOurTurn
-        if not self._refund.by_operator:
-            # Some providers take back a used eSIM, so the last stored reading is not enough.
-            result = (await self._desk.fetcher.fetch([esim], clock.now()))[esim.id]
-            if isinstance(result, ProviderError):
-                raise result
+        by_operator, whole = self._refund.by_operator, self._order.kind is OrderKind.PURCHASE
+        if by_operator and (not whole or (self._policy and self._policy.used)):
+            return
+        # The last stored reading is not enough: some providers take back whatever they are asked.
+        result = (await self._desk.fetcher.fetch([esim], clock.now()))[esim.id]
+        if by_operator and isinstance(result, Rejected):
+            return  # an eSIM that has ended may have no reading
+        if isinstance(result, ProviderError):
+            raise result
+        if not by_operator:
             check_unused(result.reading)
+        if result.reading.packages:
+            history = (await esim_histories(self._desk.db, [esim.id]))[esim.id]
+            check_ends_nothing_else(self._order, history, result.reading)
 
     async def request(self, write: ProviderWrite) -> Cancellation:
         order = self._order
@@ -106,10 +121,13 @@ class OpenRefund:
             kind=order.kind, reference=str(order.reference), esim=self._esim.ref, cost=order.cost
         )
 
-    async def mark(self, tx: Transaction, stage: Stage, esim_cancelled: bool = False) -> None:
-        if esim_cancelled and not self._esim.is_terminated:
+    async def mark(self, tx: Transaction, stage: Stage, news: News = None) -> None:
+        if isinstance(news, NeedsReview) and news.others_cancelled:
+            await self._end_others(tx, news.others_cancelled)
+        if news and news.esim_cancelled and not self._esim.is_terminated:
             await self._take_back(tx)
-        if stage is Stage.IN_REVIEW:
+        # Days may pass now, in which the eSIM must still take a suspension.
+        if stage is Stage.IN_REVIEW or (news and self._decided_within):
             await self._desk.inventory.end_turn(tx, self._esim.id, self._refund.id)
         status = RefundStatus.NEEDS_REVIEW if stage is Stage.IN_REVIEW else RefundStatus.PENDING
         if status is not self._refund.status:
@@ -134,6 +152,12 @@ class OpenRefund:
         await self._desk.inventory.end_turn(tx, self._esim.id, self._refund.id)
         failure = refusal.as_failure()
         await self._move(tx, RefundStatus.FAILED, failure=failure, settled_at=clock.now())
+
+    async def _end_others(self, tx: Transaction, handles: tuple[str, ...]) -> None:
+        ours = select(Esim).filter_by(provider=self._esim.provider).order_by(Esim.id)
+        for esim in await tx.lock(ours.where(col(Esim.handle).in_((self._esim.handle, *handles)))):
+            if esim.handle in handles:
+                await self._desk.inventory.revise(tx, esim, plan_status=EsimStatus.TERMINATED)
 
     async def _take_back(self, tx: Transaction) -> None:
         await self._desk.inventory.end_turn(tx, self._esim.id, self._refund.id)

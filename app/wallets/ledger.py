@@ -6,21 +6,17 @@ from datetime import datetime
 from sqlmodel import col, select
 
 from app.core import clock
-from app.core.errors import ErrorCode, Refusal
 from app.core.money import CurrencyMismatch, Money
 from app.events.journal import Journal, money_data
 from app.events.tables import EventType
 from app.infra.database import Condition, Queries, Transaction
 from app.infra.jobs import Jobs
+from app.trade.entries import admit_entry
+from app.trade.orders import InsufficientFunds as InsufficientFunds
 from app.wallets.tables import ENTRY, WALLET, EntryKind, Hold, LedgerEntry, Wallet
 
 # Queued, with the subscriber's id, when a wallet runs empty or stops being empty.
 FUNDS_CHANGED = "wallet.funds_changed"
-
-
-class InsufficientFunds(Refusal):
-    def __init__(self, needed: Money) -> None:
-        super().__init__(ErrorCode.INSUFFICIENT_FUNDS, f"The wallet has less than {needed} free.")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -80,7 +76,7 @@ class Ledger:
             kind=posting.kind,
             amount_minor=self._minor(amount),
             currency=amount.currency,
-            description=posting.description,
+            description=await admit_entry(tx, subscriber_id, posting.kind, posting.description),
             order_id=posting.order_id,
             created_at=posting.at or clock.now(),
         )

@@ -4,13 +4,13 @@ from enum import auto
 from app.access.caller import Scope
 from app.core.errors import Refusal
 from app.core.words import Word
-from app.esims.suspension import liftable_by
 from app.esims.tables import Esim, SuspensionCause
 from app.graphql.context import Info
 from app.graphql.declare import enum
-from app.graphql.orders.eligibility import standing_of
-from app.orders.rules import check_can_top_up
+from app.graphql.orders.eligibility import refund_offer, standing_of
 from app.providers.protocol import Suspends, TopsUp
+from app.subscribers.tables import Subscriber
+from app.trade.orders import check_can_order, check_can_top_up
 
 
 class EsimAction(Word):
@@ -44,17 +44,20 @@ async def actions(root: Esim, info: Info) -> list[EsimAction]:
         return []
     standing = await standing_of(context, root)
     allowed = []
-    if root.subscriber_id and caller.may(Scope.SALES) and inventory.supports(root, TopsUp):
+    owner = await context.find(Subscriber, root.subscriber_id) if root.subscriber_id else None
+    if owner and caller.may(Scope.SALES) and inventory.supports(root, TopsUp):
         with suppress(Refusal):
+            check_can_order(owner)
             check_can_top_up(root, standing.history)
             allowed.append(EsimAction.TOP_UP)
     if caller.may(Scope.SUPPORT) and inventory.supports(root, Suspends):
-        if not root.causes:
-            allowed.append(EsimAction.SUSPEND)
-        elif root.causes <= liftable_by(caller):
-            allowed.append(EsimAction.RESUME)
+        with suppress(Refusal):
+            if not root.causes:
+                allowed.append(EsimAction.SUSPEND)
+            elif not context.services.suspensions.after_resume(caller, root):
+                allowed.append(EsimAction.RESUME)
     purchase = standing.history.purchase
-    if purchase and standing.refundable(context, purchase) is not None:
+    if purchase and await refund_offer(context, purchase, standing) is not None:
         allowed.append(EsimAction.REFUND)
     return allowed
 

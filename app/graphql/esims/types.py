@@ -8,7 +8,7 @@ from app.esims import tables
 from app.esims.tables import SuspensionCause
 from app.graphql.catalog.types import AS_BOUGHT, SHARES_AN_ID, Package, PurchasedPackage
 from app.graphql.context import Context, Info
-from app.graphql.declare import CACHED_CALL, field, node
+from app.graphql.declare import CACHED_CALL, field, node, require
 from app.graphql.esims.actions import EsimAction, actions, suspension_causes
 from app.graphql.esims.diagnostics import Diagnostics
 from app.graphql.esims.installation import Installation, installation
@@ -31,6 +31,16 @@ async def _top_up_lists(
 
 def top_up_packages(root: tables.Esim, info: Info) -> Awaitable[list[package.Package]]:
     return info.context.load(_top_up_lists, Keyed(root))
+
+
+def phone_number(root: tables.Esim, info: Info) -> str | None:
+    return info.context.db.keyring.reveal(root.phone_number)
+
+
+def sim_pin(root: tables.Esim, info: Info) -> str | None:
+    if root.sim_pin and info.context.caller.is_operator:
+        require(info.context.caller, Scope.SALES, Scope.SUPPORT)
+    return info.context.db.keyring.reveal(root.sim_pin)
 
 
 def orders(
@@ -61,6 +71,15 @@ class Esim(Diagnostics, Node):
         "Null until the provider gives it. An API key needs the SALES or SUPPORT scope.",
         installation,
         cost=CACHED_CALL,
+    )
+    phone_number: str | None = field(
+        "Its number in international form, such as `+33612345678`; null if it is for data only.",
+        phone_number,
+    )
+    sim_pin: str | None = field(
+        "The PIN that the phone asks for once the eSIM is installed; null if it has none. An API "
+        "key needs the SALES or SUPPORT scope.",
+        sim_pin,
     )
     install_state: InstallState | None = field(
         "Null where the provider's readings do not tell.", install_state, cost=CACHED_CALL

@@ -10,7 +10,7 @@ from app.graphql.declare import enum, field, node, output
 from app.graphql.links import esim_of, subscriber_of
 from app.graphql.money import Money
 from app.graphql.mutating import UserError
-from app.graphql.orders.eligibility import standing_of
+from app.graphql.orders.eligibility import refund_offer, standing_of
 from app.graphql.paging import Node
 from app.graphql.providers.types import Provider, provider_of
 from app.graphql.refs import EsimType, SubscriberType
@@ -70,7 +70,9 @@ async def refundable(root: tables.Order, info: Info) -> money.Money | None:
     if root.status is not OrderStatus.COMPLETED or root.esim_id is None:
         return None
     esim = await info.context.find(Esim, root.esim_id)
-    return (await standing_of(info.context, esim)).refundable(info.context, root) if esim else None
+    if esim is None:
+        return None
+    return await refund_offer(info.context, root, await standing_of(info.context, esim))
 
 
 @output

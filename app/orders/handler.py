@@ -1,4 +1,4 @@
-"""What the driver needs from the thing that it drives: an order, or a refund."""
+"""What the driver needs from the thing that it drives: an order, a refund or a card payment."""
 
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -9,14 +9,16 @@ from app.infra.database import Transaction
 from app.infra.jobs import Lease
 from app.orders.tables import ProviderWrite
 from app.providers.errors import Reason
-from app.providers.operations import Operation
+from app.providers.operations import Accepted, NeedsReview, Operation
 
 Request = TypeVar("Request")
 Result = TypeVar("Result")
+# What the provider has said of a write that it has not finished.
+News = Accepted | NeedsReview | None
 
 
 @dataclass(frozen=True, slots=True)
-class Patience:
+class Deadlines:
     give_up_seconds: float = 60  # with a provider that cannot be reached, before anything is sent
     review_seconds: float = 600  # with an order that stays pending or unconfirmed
     refund_review_seconds: float = 86_400  # with a refund that the provider has accepted
@@ -36,7 +38,7 @@ class Contradiction(Exception):
     """The provider reports a result that our records cannot take. A person must look."""
 
 
-class Matter(Protocol[Request, Result]):
+class WriteHandler(Protocol[Request, Result]):
     @property
     def operation(self) -> Operation[Request, Result]: ...
 
@@ -53,7 +55,7 @@ class Matter(Protocol[Request, Result]):
 
     async def request(self, write: ProviderWrite) -> Request: ...
 
-    async def mark(self, tx: Transaction, stage: Stage, esim_cancelled: bool = False) -> None: ...
+    async def mark(self, tx: Transaction, stage: Stage, news: News = None) -> None: ...
 
     async def done(self, tx: Transaction, result: Result) -> None: ...
 

@@ -1,0 +1,86 @@
+"""Loads what the rules are asked about."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from sqlalchemy import bindparam
+from sqlmodel import col, select
+
+from app.core.errors import NotFound
+from app.infra.database import Queries, Transaction
+from app.metering.tables import Renewal
+from app.orders.tables import OPEN_STATUSES, Order, OrderStatus, Refund, RefundStatus
+from app.providers.values import OrderKind
+from app.subscribers.tables import SUBSCRIBER, Subscriber
+
+_SUBSCRIBER = select(Subscriber).where(col(Subscriber.id) == bindparam("id"))
+
+
+async def lock_subscriber(tx: Transaction, subscriber_id: str) -> Subscriber:
+    """Whatever the rules then say of this subscriber stays true until the commit.
+
+    Take this lock before any on their eSIMs, orders or wallet.
+    """
+    for subscriber in await tx.lock(
+        _SUBSCRIBER, {"id": SUBSCRIBER.parse(subscriber_id, "subscriberId")}
+    ):
+        return subscriber
+    raise NotFound("subscriber", "subscriberId")
+
+
+@dataclass(slots=True)
+class History:
+    """An eSIM's orders that have not failed, and what became of them, by order id."""
+
+    orders: list[Order] = field(default_factory=list)
+    refunds: dict[str, Refund] = field(default_factory=dict)
+    failed_refunds: dict[str, Refund] = field(default_factory=dict)
+    renewed: set[str] = field(default_factory=set)
+
+    @property
+    def purchase(self) -> Order | None:
+        return next((each for each in self.orders if each.kind is OrderKind.PURCHASE), None)
+
+    @property
+    def top_ups(self) -> list[Order]:
+        return [each for each in self.orders if each.kind is OrderKind.TOP_UP]
+
+    @property
+    def has_open_refund(self) -> bool:
+        return any(each.status is not RefundStatus.COMPLETED for each in self.refunds.values())
+
+    @property
+    def is_unsettled(self) -> bool:
+        return self.has_open_refund or any(each.status in OPEN_STATUSES for each in self.orders)
+
+
+async def esim_histories(db: Queries, esim_ids: Sequence[str]) -> dict[str, History]:
+    live = col(Order.esim_id).in_(esim_ids) & (col(Order.status) != OrderStatus.FAILED)
+    histories = {esim_id: History() for esim_id in esim_ids}
+    of_order = {}
+    series = []
+    for order in await db.all(select(Order).where(live)):
+        of_order[order.id] = history = histories[str(order.esim_id)]
+        history.orders.append(order)
+        if order.package and order.package.offer.recurrence:
+            series.append(order.id)
+    for refund in await db.all(select(Refund).join(Order).where(live)):
+        if found := of_order.get(refund.order_id):
+            failed = refund.status is RefundStatus.FAILED
+            (found.failed_refunds if failed else found.refunds)[refund.order_id] = refund
+    if series:
+        renewed = select(Renewal.order_id).where(col(Renewal.order_id).in_(series))
+        for order_id in await db.scalars(renewed.distinct()):
+            of_order[order_id].renewed.add(order_id)
+    return histories
+
+
+async def count_own_refunds(db: Queries, subscriber_id: str, since: datetime) -> int:
+    """The refunds that a subscriber has asked for themself, and that did not fail."""
+    return await db.count(
+        select(Refund)
+        .join(Order)
+        .where(Order.subscriber_id == subscriber_id, col(Refund.requested_at) > since)
+        .where(~col(Refund.by_operator), Refund.status != RefundStatus.FAILED)
+    )
