@@ -122,6 +122,8 @@ class Settings(BaseSettings):
     exchange_rates: dict[
         Currency, Annotated[Decimal, Field(gt=0, lt=10**7, decimal_places=20)]
     ] = {}
+    self_refund_limit: int = Field(default=5, ge=0, le=10**6)
+    self_refund_days: int = Field(default=30, ge=1, le=3650)
     regions: dict[str, Countries] = {}
     providers: ProviderAccounts = Field(default_factory=lambda: ProviderAccounts.model_validate({}))
 

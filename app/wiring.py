@@ -41,7 +41,7 @@ from app.metering.renewals import Renewals
 from app.orders.book import OrderBook
 from app.orders.checkout import Checkout
 from app.orders.fulfilment import Fulfilment
-from app.orders.matter import Patience
+from app.orders.handler import Deadlines
 from app.orders.refunds import RefundDesk
 from app.orders.repayment import Repayment
 from app.orders.review import ReviewDesk
@@ -59,6 +59,7 @@ from app.subscribers.directory import Directory
 from app.support.administration import Administration
 from app.support.desk import SupportDesk
 from app.support.erasure import Erasure
+from app.trade.refunds import RefundCap
 from app.usage.fetcher import Fetcher
 from app.usage.reader import Freshness, UsageReader
 from app.usage.store import ReadingStore
@@ -107,13 +108,14 @@ def wire(settings: Settings) -> Services:
     usage = UsageReader(db, readings, fetcher, jobs, freshness)
 
     book = OrderBook(ledger, journal, jobs)
-    patience = Patience(
+    deadlines = Deadlines(
         settings.order_give_up_seconds,
         settings.order_review_seconds,
         settings.refund_review_seconds,
     )
-    fulfilment = Fulfilment(db, providers, book, syncer, inventory, installations, jobs, patience)
-    repayment = Repayment(db, providers, book, inventory, fetcher, journal, jobs, patience)
+    fulfilment = Fulfilment(db, providers, book, syncer, inventory, installations, jobs, deadlines)
+    repayment = Repayment(db, providers, book, inventory, fetcher, journal, jobs, deadlines)
+    refund_cap = RefundCap(settings.self_refund_limit, settings.self_refund_days)
     checkout = Checkout(
         db, book, catalog, inventory, top_ups, Sourcing(catalog, providers, accounts)
     )
@@ -151,7 +153,7 @@ def wire(settings: Settings) -> Services:
         checkout=checkout,
         fulfilment=fulfilment,
         repayment=repayment,
-        refunds=RefundDesk(db, inventory, repayment, jobs),
+        refunds=RefundDesk(db, inventory, repayment, jobs, refund_cap),
         review=ReviewDesk(db, providers, fulfilment, repayment, jobs),
         watcher=Watcher(db, hub),
         meter=meter,

@@ -19,6 +19,7 @@ class ErrorCode(Word):
     NOT_REFUNDABLE = auto()
     RATE_LIMITED = auto()
     PROVIDER_UNAVAILABLE = auto()
+    SUBSCRIBER_BLOCKED = auto()
 
 
 class Refusal(Exception):

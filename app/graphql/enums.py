@@ -20,6 +20,7 @@ enum(
     NOT_REFUNDABLE="The order cannot be refunded.",
     RATE_LIMITED="A rate limit is used up; see `retryAfterSeconds`.",
     PROVIDER_UNAVAILABLE="The provider could not do it, or could not be asked.",
+    SUBSCRIBER_BLOCKED="The operator has blocked this subscriber from ordering.",
 )
 enum(
     EsimStatus,

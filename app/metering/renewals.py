@@ -14,11 +14,11 @@ from app.infra.jobs import Jobs, Lease
 from app.infra.state import read_state, write_state
 from app.metering.tables import Renewal
 from app.orders.book import find_order, read_order
-from app.orders.rules import esim_histories
 from app.orders.tables import Order, OrderStatus, Payment
 from app.providers.errors import ProviderError, Rejected
 from app.providers.protocol import Renews
 from app.providers.values import HeldPackage, Reading
+from app.trade.facts import esim_histories
 from app.usage.fetcher import Fetcher
 from app.wallets.ledger import InsufficientFunds, Ledger, Posting, wallet_of
 from app.wallets.tables import EntryKind

@@ -152,3 +152,4 @@ class RefundPolicy:
     top_ups: bool  # top-ups can be refunded too
     used: bool  # a used eSIM can be refunded (by the operator only)
     window: timedelta | None = None
+    decided_within: timedelta | None = None  # set where staff decide, and the eSIM works meanwhile

@@ -14,6 +14,7 @@ from app.core.errors import ErrorCode, InvalidInput, NotFound, Refusal
 from app.core.text import optional_text
 from app.infra.database import Database, Queries, Transaction
 from app.subscribers.tables import SUBSCRIBER, Subscriber
+from app.trade.facts import lock_subscriber as lock_subscriber
 from app.wallets.ledger import Ledger
 
 _EMAIL = re.compile(r"[^@\s]+@[^@\s]+")
@@ -63,14 +64,6 @@ async def current_subscriber(db: Queries, subscriber_id: str) -> Subscriber:
     if subscriber is None:
         raise NotFound("subscriber", "subscriberId")
     return subscriber
-
-
-async def lock_subscriber(tx: Transaction, subscriber_id: str) -> Subscriber:
-    """Erased or not. A subscriber is locked before anything of theirs."""
-    named = select(Subscriber).filter_by(id=SUBSCRIBER.parse(subscriber_id, "subscriberId"))
-    if found := await tx.lock(named):
-        return found[0]
-    raise NotFound("subscriber", "subscriberId")
 
 
 class Directory:

@@ -9,11 +9,11 @@ from app.core.text import optional_text, required_text
 from app.esims.inventory import Inventory, Terminated, find_esim, lock_esim
 from app.esims.tables import Esim
 from app.infra.database import Database
-from app.orders.rules import esim_histories
 from app.providers import protocol
 from app.providers.diagnostics import Traffic
 from app.providers.errors import OutcomeUnknown
 from app.providers.values import EsimStatus
+from app.trade.facts import esim_histories
 
 SAFE_TO_REPEAT = "It is safe to ask again."
 
