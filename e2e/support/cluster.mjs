@@ -4,7 +4,8 @@ import { freePort, gatewayCommand, PYTHON, ROOT, start } from "./processes.mjs";
 /** A sandbox, a PostgreSQL database and a Redis prefix, on which `serve` starts gateways. */
 export async function startCluster() {
   const stores = start(PYTHON, ["e2e/support/stores.py"], { signal: (child) => child.stdin.end() });
-  const sandbox = gatewayCommand(["sandbox", "--port", await freePort(), "--no-limits"]);
+  const sandboxPort = await freePort();
+  const sandbox = gatewayCommand(["sandbox", "--port", sandboxPort, "--no-limits"]);
   const lines = await sandbox.printed(/^(ESIM_[^]*)\n\n/m);
   const operatorKey = randomBytes(16).toString("hex");
   const env = {
@@ -29,5 +30,11 @@ export async function startCluster() {
     return `http://127.0.0.1:${port}/graphql`;
   }
 
-  return { serve, operatorKey };
+  async function control(method, path, body) {
+    const url = `http://127.0.0.1:${sandboxPort}/control${path}`;
+    const response = await fetch(url, { method, body: JSON.stringify(body) });
+    if (!response.ok) throw new Error(`${path}: ${await response.text()}`);
+  }
+
+  return { serve, operatorKey, control };
 }
