@@ -40,23 +40,10 @@ class TopUpPackages:
 
     async def for_esims(self, esims: Sequence[Esim]) -> list[list[Package] | Refusal]:
         """Cheapest first. When the provider cannot be asked, the last list that it gave."""
-        toppable = {
-            esim.id: esim
-            for esim in esims
-            if self._inventory.supports(esim, TopsUp) and not esim.is_terminated
-        }
-        offers: dict[str, Listed] = {}
-        stored = defaultdict(list)
-        if toppable:
-            for row in await self._db.all(
-                select(TopUpOffer).where(col(TopUpOffer.esim_id).in_(toppable))
-            ):
-                stored[row.esim_id].append(row)
-            due = [esim for esim in toppable.values() if _is_due(esim, bool(stored[esim.id]))]
-            offers = await self._fetch_all(due)
+        stored, fetched = await self._lists(esims)
         results: list[list[Package] | Refusal] = []
         for esim in esims:
-            rows = offers.get(esim.id, stored[esim.id])
+            rows = fetched.get(esim.id, stored[esim.id])
             if isinstance(rows, ProviderError) and not stored[esim.id]:
                 results.append(rows.as_refusal())
                 continue
@@ -66,12 +53,17 @@ class TopUpPackages:
         return results
 
     async def on_sale(self, esim: Esim, wanted_id: str) -> Package:
+        """A list from before the last sync may still be shown, but nothing is sold from it."""
         PACKAGE.parse(wanted_id, "packageId")
-        [packages] = await self.for_esims([esim])
-        if isinstance(packages, Refusal):
-            raise packages
-        for package in packages:
-            if package.id == wanted_id:
+        await self._catalog.refresh()
+        stored, fetched = await self._lists([esim])
+        rows = fetched.get(esim.id, stored[esim.id])
+        if isinstance(rows, ProviderError):
+            if not stored[esim.id] or self._is_outdated(esim):
+                raise rows.as_refusal()
+            rows = stored[esim.id]
+        for row in rows:
+            if row.id == wanted_id and (package := self._price(esim, row)):
                 return package
         message = "packageId is not one of this eSIM's topUpPackages."
         raise Refusal(ErrorCode.INVALID_INPUT, message, "packageId")
@@ -84,6 +76,32 @@ class TopUpPackages:
 
     async def close(self) -> None:
         await self._reads.close()
+
+    async def _lists(
+        self, esims: Sequence[Esim]
+    ) -> tuple[dict[str, list[TopUpOffer]], dict[str, Listed]]:
+        """By eSIM id: the stored lists, and new ones for those that were due."""
+        toppable = {
+            esim.id: esim
+            for esim in esims
+            if self._inventory.supports(esim, TopsUp) and not esim.is_terminated
+        }
+        stored: dict[str, list[TopUpOffer]] = defaultdict(list)
+        if toppable:
+            theirs = select(TopUpOffer).where(col(TopUpOffer.esim_id).in_(toppable))
+            for row in await self._db.all(theirs):
+                stored[row.esim_id].append(row)
+        due = [esim for esim in toppable.values() if self._is_due(esim, bool(stored[esim.id]))]
+        return stored, await self._fetch_all(due)
+
+    def _is_outdated(self, esim: Esim) -> bool:
+        return self._catalog.has_synced_since(esim.provider, esim.top_ups_read_at)
+
+    def _is_due(self, esim: Esim, has_offers: bool) -> bool:
+        if esim.top_ups_read_at is None or self._is_outdated(esim):
+            return True
+        fresh_for = _FRESH_SECONDS if has_offers else _EMPTY_SECONDS
+        return clock.seconds_since(esim.top_ups_read_at) > fresh_for
 
     def _price(self, esim: Esim, row: TopUpOffer) -> Package | None:
         package = self._catalog.top_up(esim.provider, row.offer, esim.package)
@@ -127,10 +145,3 @@ class TopUpPackages:
                 await tx.delete(TopUpOffer, col(TopUpOffer.esim_id).in_(lists))
                 await tx.add(*(row for rows in lists.values() for row in rows))
         return results
-
-
-def _is_due(esim: Esim, has_offers: bool) -> bool:
-    if esim.top_ups_read_at is None:
-        return True
-    fresh_for = _FRESH_SECONDS if has_offers else _EMPTY_SECONDS
-    return clock.seconds_since(esim.top_ups_read_at) > fresh_for

@@ -6,6 +6,7 @@ from typing import Any
 
 from sqlmodel import col, select
 
+from app.catalog.catalog import Catalog
 from app.catalog.package import Package
 from app.catalog.sync import CatalogSyncer
 from app.core import clock
@@ -22,7 +23,7 @@ from app.orders.handler import Contradiction, Deadlines, News, NotOurTurn, Stage
 from app.orders.stock import claim_profile, claimed_profile, retire_profile, return_profile
 from app.orders.tables import Order, OrderStatus, ProviderWrite, Refund
 from app.orders.writes import new_write
-from app.providers.errors import Reason
+from app.providers.errors import Reason, Rejected
 from app.providers.operations import Delivery, Operation, Purchase, TopUp
 from app.providers.protocol import KeepsStock, TopsUp
 from app.providers.registry import Providers
@@ -46,6 +47,7 @@ class Fulfilment:
     db: Database
     providers: Providers
     book: OrderBook
+    catalog: Catalog
     syncer: CatalogSyncer
     inventory: Inventory
     installations: Installations
@@ -73,12 +75,18 @@ class OpenOrder:
         self.has_another_way = bool(order.fallbacks)
 
     async def check_still_allowed(self) -> None:
-        """An order may wait hours for rate budget, and its buyer be blocked meanwhile."""
+        """An order may wait hours for rate budget, in which the terms of trade can change."""
         if clock.seconds_since(self.order.created_at) > _JUST_ADMITTED_SECONDS:
             [buyer] = await self.shop.db.all(
                 select(Subscriber).filter_by(id=self.order.subscriber_id)
             )
             check_can_order(buyer)
+        if self.shop.catalog.cost_has_risen(self.package):
+            raise Rejected(Reason.PRICE_CHANGED, "its cost has risen since the order was priced")
+
+    async def complete(self, tx: Transaction, delivery: Delivery, esim_id: str) -> None:
+        await self.shop.book.complete(tx, self.order, delivery, esim_id)
+        await self.shop.syncer.report_cost(tx, self.package, delivery.cost)
 
     async def mark(self, tx: Transaction, stage: Stage, news: News = None) -> None:
         await self.shop.book.mark(tx, self.order, _STATUS_OF[stage])
@@ -116,7 +124,7 @@ class OpenPurchase(OpenOrder):
         esim = await self._hand_over(tx, result.profile)
         await self.shop.inventory.record(tx, EventType.ESIM_CREATED, esim, orderId=self.order.id)
         self.shop.installations.complete_later(tx, esim)
-        await self.shop.book.complete(tx, self.order, result, esim.id)
+        await self.complete(tx, result, esim.id)
 
     async def failed(
         self, tx: Transaction, write: ProviderWrite, refusal: Refusal, reason: Reason | None
@@ -202,7 +210,7 @@ class OpenTopUp(OpenOrder):
         revived = esim.plan_status in (EsimStatus.DEPLETED, EsimStatus.EXPIRED)
         status = EsimStatus.ACTIVE if revived else esim.plan_status
         await self.shop.inventory.revise(tx, esim, plan_status=status)
-        await self.shop.book.complete(tx, self.order, result, esim.id)
+        await self.complete(tx, result, esim.id)
 
     async def failed(
         self, tx: Transaction, write: ProviderWrite, refusal: Refusal, reason: Reason | None

@@ -26,6 +26,7 @@ class Sourcing:
         self._accounts = accounts
 
     async def candidates(self, needs: Criteria, max_price: Money | None) -> list[Package]:
+        await self._catalog.refresh()  # another worker may just have met a higher cost
         fitting = [
             package
             for package in self._catalog.shelf.select(
