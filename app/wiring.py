@@ -113,7 +113,9 @@ def wire(settings: Settings) -> Services:
         settings.order_review_seconds,
         settings.refund_review_seconds,
     )
-    fulfilment = Fulfilment(db, providers, book, syncer, inventory, installations, jobs, deadlines)
+    fulfilment = Fulfilment(
+        db, providers, book, catalog, syncer, inventory, installations, jobs, deadlines
+    )
     repayment = Repayment(db, providers, book, inventory, fetcher, journal, jobs, deadlines)
     refund_cap = RefundCap(settings.self_refund_limit, settings.self_refund_days)
     checkout = Checkout(
