@@ -21,6 +21,7 @@ _PERSONAL = {
     "mail",
     "company",
     "externalid",
+    "subject",
     "nickname",
     "message",
     "phone",

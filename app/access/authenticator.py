@@ -1,23 +1,23 @@
 """Turns an Authorization header into a Caller."""
 
 import hmac
-import time
-from collections.abc import Awaitable, Callable
 
+import structlog
+from sqlalchemy import bindparam
 from sqlmodel import col, select
 
 from app.access.caller import ANONYMOUS, Caller, Scope, Unauthenticated
 from app.access.keys import KEY_PREFIX, ApiKeys, digest_of
-from app.access.tokens import MAX_TTL_SECONDS, Tokens
-from app.core import clock
+from app.access.login import IdentityProviders
+from app.access.tokens import EXPIRED, Grant, RefusedToken, Tokens
 from app.infra.database import Database
+from app.infra.prepared import Prepared
 from app.subscribers.tables import Subscriber
 
-ADMIN = Caller("admin-key", frozenset({Scope.ADMIN}))
-_ERASED_REFRESH_SECONDS = 2.0
+log = structlog.get_logger()
 
-# Verifies a token of the app's own identity provider; None if it is not one.
-Login = Callable[[str], Awaitable[Caller | None]]
+ADMIN = Caller("admin-key", frozenset({Scope.ADMIN}))
+_BY_ID = Prepared(Subscriber, select(Subscriber).where(col(Subscriber.id) == bindparam("id")))
 
 
 class Authenticator:
@@ -27,15 +27,13 @@ class Authenticator:
         admin_key: str | None,
         keys: ApiKeys,
         tokens: Tokens,
-        login: Login | None = None,
+        identity_providers: IdentityProviders,
     ) -> None:
         self._db = db
         self._admin_digest = digest_of(admin_key) if admin_key else None
         self._keys = keys
         self._tokens = tokens
-        self._login = login
-        self._erased: frozenset[str] = frozenset()
-        self._erased_until = 0.0
+        self._identity_providers = identity_providers
 
     async def authenticate(self, authorization: str | None) -> Caller:
         """No header is an anonymous caller. A bad one is refused, never taken as anonymous."""
@@ -44,25 +42,39 @@ class Authenticator:
         scheme, _, credential = authorization.strip().partition(" ")
         if scheme.lower() != "bearer" or not credential.isascii():
             raise Unauthenticated("Send the header as: Authorization: Bearer <key or token>.")
-        caller = await self._identify(credential.strip())
-        if caller is None or (caller.subscriber_id and await self._is_erased(caller.subscriber_id)):
-            raise Unauthenticated("The API key or token is not valid.")
-        return caller
+        try:
+            return await self._identify(credential.strip())
+        except RefusedToken as refused:
+            report = log.info if str(refused) == EXPIRED else log.warning
+            report("login.refused", cause=refused.cause)
+            raise
 
-    async def _identify(self, credential: str) -> Caller | None:
+    async def _identify(self, credential: str) -> Caller:
         if self._admin_digest and hmac.compare_digest(digest_of(credential), self._admin_digest):
             return ADMIN
         if credential.startswith(KEY_PREFIX):
-            key = await self._keys.find(credential)
-            return Caller(key.id, frozenset(key.scopes)) if key else None
-        if caller := self._tokens.verify(credential):
-            return caller
-        return await self._login(credential) if self._login else None
+            if key := await self._keys.find(credential):
+                return Caller(key.id, frozenset(key.scopes))
+            raise RefusedToken("no such API key exists, or it is revoked")
+        if ours := self._tokens.verify(credential):
+            subscriber_id, grant = ours
+            return _caller_for(await self._read_subscriber(subscriber_id), grant)
+        identity = await self._identity_providers.verify(credential)
+        return _caller_for(await self._identity_providers.account_of(identity), identity.grant)
 
-    async def _is_erased(self, subscriber_id: str) -> bool:
-        """Tokens are checked without a query, so those of the erased are kept on a short list."""
-        if time.monotonic() > self._erased_until:
-            self._erased_until = time.monotonic() + _ERASED_REFRESH_SECONDS
-            recent = col(Subscriber.erased_at) > clock.in_seconds(-MAX_TTL_SECONDS)
-            self._erased = frozenset(await self._db.scalars(select(Subscriber.id).where(recent)))
-        return subscriber_id in self._erased
+    async def _read_subscriber(self, subscriber_id: str) -> Subscriber | None:
+        """For every request, so that an erasure or a revocation holds on all workers at once."""
+        return next(iter(await self._db.fetch(_BY_ID, {"id": subscriber_id})), None)
+
+
+def _caller_for(subscriber: Subscriber | None, grant: Grant) -> Caller:
+    if subscriber is None or subscriber.erased_at:
+        raise RefusedToken("its subscriber has been erased, or never existed")
+    if subscriber.tokens_revoked_at and not grant.is_later_than(subscriber.tokens_revoked_at):
+        raise RefusedToken("it is older than a revocation", "The token has been revoked.")
+    return Caller(
+        subscriber.id,
+        subscriber_id=subscriber.id,
+        expires_at=grant.expires_at,
+        subscriber=subscriber,
+    )

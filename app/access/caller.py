@@ -1,4 +1,4 @@
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from enum import auto
 from typing import TypeVar
@@ -9,6 +9,7 @@ from sqlmodel.sql.expression import SelectOfScalar
 
 from app.core.words import Word
 from app.infra.columns import Record
+from app.subscribers.tables import Subscriber
 
 R = TypeVar("R", bound=Record)
 
@@ -40,6 +41,8 @@ class Caller:
     scopes: frozenset[Scope] = frozenset()
     subscriber_id: str | None = None
     expires_at: datetime | None = None
+    # As read for this request, when their token was checked.
+    subscriber: Subscriber | None = field(default=None, compare=False, repr=False)
 
     @property
     def is_operator(self) -> bool:

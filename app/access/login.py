@@ -1,35 +1,32 @@
-"""Logging in with the app's own identity provider: its JWTs, checked against its published keys."""
+"""Signing in with the app's own identity providers: their JWTs, checked against published keys."""
 
-import asyncio
-import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
 
-import httpx
 import jwt
-import structlog
-from cachetools import TTLCache
-from sqlmodel import select
+from sqlalchemy import bindparam
+from sqlmodel import col, select
 
-from app.access.caller import Caller, Unauthenticated
+from app.access.issuers import ALGORITHMS, Issuer, KeySet
+from app.access.tokens import EXPIRED, Grant, RefusedToken, moment_of
+from app.core import clock
 from app.core.errors import InvalidInput
 from app.infra.database import Database
-from app.providers.errors import ProviderError
-from app.providers.transport import exchange, trust_store
-from app.subscribers.directory import Details, Directory
-from app.subscribers.tables import Subscriber
+from app.infra.prepared import Prepared
+from app.subscribers.directory import Details
+from app.subscribers.logins import login_digest
+from app.subscribers.signup import Signup
+from app.subscribers.tables import Login, Subscriber
 
-log = structlog.get_logger()
-
-# Never an HMAC: with one, a published key would do as the secret.
-_ALGORITHMS = {"EdDSA"} | {
-    f"{kind}{bits}" for kind in ("RS", "PS", "ES") for bits in (256, 384, 512)
-}
-_KEYS_LAST_SECONDS = 600
-_LEAST_GAP_SECONDS = 5  # so that tokens with made-up key ids cannot make us hammer the issuer
-_FETCH_SECONDS = 5
 _CLOCK_SKEW_SECONDS = 30
+_BY_LOGIN = Prepared(
+    Subscriber,
+    select(Subscriber)
+    .join(Login, col(Login.subscriber_id) == Subscriber.id)
+    .where(col(Login.digest) == bindparam("digest")),
+)
 
 
 class LoginUnavailable(Exception):
@@ -37,113 +34,100 @@ class LoginUnavailable(Exception):
 
 
 @dataclass(frozen=True, slots=True)
-class Issuer:
-    url: str
-    audience: str
-    jwks_url: str
+class Identity:
+    """Who a verified token says that its bearer is."""
+
+    issuer: str
+    subject: str
+    details: Details
+    grant: Grant
 
 
-class KeySet:
-    def __init__(self, url: str) -> None:
-        self._url = url
-        self._keys: dict[str | None, jwt.PyJWK] = {}
-        self._tried_at = -float("inf")
-        self._failed = False
-        self._fetching = asyncio.Lock()
-
-    async def find(self, key_id: str | None) -> jwt.PyJWK | None:
-        """An unknown id may be a rotation. If the issuer is down, the keys in hand stay good."""
-        is_due = self._age > _KEYS_LAST_SECONDS and not self._fetching.locked()
-        if key_id not in self._keys or is_due:
-            async with self._fetching:
-                if self._age > _LEAST_GAP_SECONDS:
-                    await self._fetch()
-        if key_id not in self._keys and self._failed:
-            raise LoginUnavailable
-        return self._keys.get(key_id)
-
-    @property
-    def _age(self) -> float:
-        return time.monotonic() - self._tried_at
-
-    async def _fetch(self) -> None:
-        try:
-            async with httpx.AsyncClient(verify=trust_store()) as client:
-                request = client.build_request("GET", self._url)
-                reply = await exchange(client, request, deadline=_FETCH_SECONDS, signed=False)
-            keys = jwt.PyJWKSet([key for key in reply.body["keys"] if _is_for_signing(key)]).keys
-        except (ProviderError, jwt.PyJWTError, ValueError, LookupError, TypeError) as error:
-            log.warning("login.keys_unavailable", error=type(error).__name__)
-            self._failed = True
-        else:
-            self._keys = {key.key_id: key for key in keys if key.algorithm_name in _ALGORITHMS}
-            self._failed = False
-        self._tried_at = time.monotonic()
-
-
-def _is_for_signing(key: object) -> bool:
-    return isinstance(key, dict) and key.get("use", "sig") == "sig"
-
-
-class Login:
-    def __init__(self, issuer: Issuer, db: Database, directory: Directory) -> None:
-        self._issuer = issuer
+class IdentityProviders:
+    def __init__(self, issuers: Sequence[Issuer], db: Database, signup: Signup) -> None:
         self._db = db
-        self._directory = directory
-        self._keys = KeySet(issuer.jwks_url)
-        self._known: TTLCache[str, str] = TTLCache(10_000, 2)
+        self._signup = signup
+        self._issuers = {issuer.url: (issuer, KeySet(issuer)) for issuer in issuers}
 
-    async def __call__(self, token: str) -> Caller | None:
+    async def verify(self, token: str) -> Identity:
         try:
-            header = jwt.get_unverified_header(token)
-            if str(header.get("alg")) not in _ALGORITHMS:
-                return None
-            key = await self._keys.find(header.get("kid"))
-            if key is None:
-                return None
-            claims = jwt.decode(
-                token,
-                key,
-                [key.algorithm_name],
-                {"require": ["exp", "sub"], "verify_aud": False},
-                issuer=self._issuer.url,
-                leeway=_CLOCK_SKEW_SECONDS,
-            )
-            expires_at = datetime.fromtimestamp(float(claims["exp"]), UTC)
+            return await self._verify(token)
         except jwt.ExpiredSignatureError:
-            raise Unauthenticated("The token has expired.") from None
-        except (jwt.PyJWTError, ValueError, OverflowError, OSError):
-            return None
-        if expires_at.timestamp() <= time.time():  # the leeway is for tokens from a fast clock
-            raise Unauthenticated("The token has expired.")
+            raise RefusedToken("it has expired", EXPIRED) from None
+        except (jwt.PyJWTError, ValueError, TypeError, OverflowError, OSError) as error:
+            raise RefusedToken(f"it does not pass as a JWT: {str(error)[:100]}") from None
+
+    async def account_of(self, identity: Identity) -> Subscriber | None:
+        """Only a sign-in that is later than an erasure starts a new account."""
+        wanted = {"digest": login_digest(identity.issuer, identity.subject)}
+        known = next(iter(await self._db.fetch(_BY_LOGIN, wanted)), None)
+        if known and not (known.erased_at and identity.grant.is_later_than(known.erased_at)):
+            return known
+        await self._signup.sign_up(identity.issuer, identity.subject, identity.details, known)
+        return next(iter(await self._db.fetch(_BY_LOGIN, wanted)), None)
+
+    async def _verify(self, token: str) -> Identity:
+        unverified = jwt.decode_complete(token, options={"verify_signature": False})
+        header, named = unverified["header"], str(unverified["payload"].get("iss"))
+        # Google writes its own name with and without the scheme.
+        found = self._issuers.get(named) or self._issuers.get(f"https://{named}")
+        if found is None:
+            raise RefusedToken(f"no configured issuer is {named[:200]!r}")
+        issuer, keys = found
+        if (algorithm := str(header.get("alg"))) not in ALGORITHMS:
+            raise RefusedToken(f"its algorithm is {algorithm[:20]!r}")
+        claims = await _signed_claims(token, keys, header.get("kid"), algorithm)
+
+        expires_at = datetime.fromtimestamp(float(claims["exp"]), UTC)
+        if expires_at <= clock.now():  # the leeway is for tokens from a fast clock
+            raise jwt.ExpiredSignatureError
         # Cognito's access tokens name the app in client_id, and have no aud.
         audience = claims.get("aud", claims.get("client_id"))
-        if self._issuer.audience not in (audience if isinstance(audience, list) else [audience]):
-            return None
-        subscriber_id = self._known.get(claims["sub"]) or await self._subscriber_id(claims)
-        return Caller(subscriber_id, subscriber_id=subscriber_id, expires_at=expires_at)
-
-    async def _subscriber_id(self, claims: dict[str, Any]) -> str:
-        details = _details(claims)
-        known = await self._db.first(select(Subscriber).filter_by(external_id=details.external_id))
-        if known is None:
-            async with self._db.transaction() as tx:
-                known = await self._directory.find_or_create(tx, details)
-        self._known[claims["sub"]] = known.id
-        return known.id
+        listed = audience if isinstance(audience, list) else [audience]
+        if issuer.audiences.isdisjoint(map(str, filter(None, listed))):
+            raise RefusedToken(f"issuer {issuer.name} has no audience {str(audience)[:200]!r}")
+        if _usable(claims, "sub", "external_id") != claims["sub"]:
+            message = "The token's subject cannot be used as an id."
+            raise RefusedToken("its subject is blank, too long or not text", message)
+        # An app refreshes its token unasked, so that is no sign of a person signing in.
+        times = (moment_of(claims.get(name)) for name in ("auth_time", "iat", "nbf"))
+        details = Details(None, _usable(claims, "name", "name"), _usable(claims, "email", "email"))
+        grant = Grant(next(filter(None, times), None), expires_at)
+        return Identity(issuer.name, claims["sub"], details, grant)
 
 
-def _details(claims: dict[str, Any]) -> Details:
+async def _signed_claims(token: str, keys: KeySet, key_id: object, algorithm: str) -> Any:
+    async def with_keys_in_hand() -> dict[str, Any] | None:
+        candidates = await keys.candidates(key_id, algorithm)
+        for key in candidates:
+            try:
+                return jwt.decode(
+                    token,
+                    key,
+                    [algorithm],
+                    {"require": ["exp", "sub"], "verify_aud": False},
+                    leeway=_CLOCK_SKEW_SECONDS,
+                )
+            except jwt.InvalidSignatureError:
+                if key_id is not None and key.key_id == key_id:
+                    raise RefusedToken("its signature is wrong") from None
+        return None
+
+    if claims := await with_keys_in_hand():
+        return claims
+    await keys.refresh()  # the issuer may have a new key
+    if claims := await with_keys_in_hand():
+        return claims
+    if keys.is_unavailable:
+        raise LoginUnavailable
+    raise RefusedToken(f"no published {algorithm} key fits it; its kid is {str(key_id)[:100]!r}")
+
+
+def _usable(claims: dict[str, Any], claim: str, detail: str) -> str | None:
     """A name or email that we would refuse is left out; it must not stop a login."""
-
-    def usable(name: str, claim: str) -> str | None:
-        value = claims.get(claim)
-        try:
-            parsed = Details.parse(**{name: value if isinstance(value, str) else None})
-        except InvalidInput:
-            return None
-        return str(getattr(parsed, name) or "") or None
-
-    if usable("external_id", "sub") != claims["sub"]:
-        raise Unauthenticated("The token's subject cannot be used as an id.")
-    return Details(claims["sub"], usable("name", "name"), usable("email", "email"))
+    value = claims.get(claim)
+    try:
+        parsed = Details.parse(**{detail: value if isinstance(value, str) else None})
+    except InvalidInput:
+        return None
+    return str(getattr(parsed, detail) or "") or None

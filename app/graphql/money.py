@@ -1,3 +1,4 @@
+from copy import copy
 from decimal import Decimal
 from functools import lru_cache
 from typing import Annotated
@@ -10,16 +11,25 @@ from app.core.locales import parse_locale
 from app.graphql.context import Info
 from app.graphql.declare import arg, field, shareable
 
-LocaleTag = Annotated[str | None, arg("A language tag such as `de` or `pt-BR`; `en` unless given.")]
+LocaleTag = Annotated[
+    str | None,
+    arg(
+        "A locale as the phone or browser gives it, such as `pt-BR` or `en_US@calendar=japanese`, "
+        "or an Accept-Language header. English if it is left out or its language is not known."
+    ),
+]
 
 
 @lru_cache(maxsize=4096)
-def _written(value: money.Money, locale: Locale) -> str:
-    return format_currency(value.amount, value.currency, locale=locale)
+def _written(amount: str, currency: str, locale: Locale) -> str:
+    """With the amount's own decimals, which may not be those that Babel has for the currency."""
+    pattern, digits = copy(locale.currency_formats["standard"]), len(amount.partition(".")[2])
+    pattern.frac_prec = (digits, digits)
+    return format_currency(Decimal(amount), currency, pattern, locale, currency_digits=False)
 
 
 def formatted(root: money.Money, locale: LocaleTag = None) -> str:
-    return _written(root, parse_locale(locale))
+    return _written(f"{root.amount:f}", root.currency, parse_locale(locale))
 
 
 def converted(

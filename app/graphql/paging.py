@@ -16,7 +16,7 @@ from app.infra.paging import DEFAULT_PAGE, MAX_PAGE, Listing, Slice, Window, enc
 T = TypeVar("T")
 
 First = Annotated[int | None, arg(f"How many: {DEFAULT_PAGE} unless given, {MAX_PAGE} at most.")]
-After = Annotated[str | None, arg("The `endCursor` of the page before.")]
+After = Annotated[str | None, arg("The `endCursor` of the page before; null or empty at first.")]
 
 
 @dataclass(frozen=True, slots=True)
@@ -105,7 +105,7 @@ async def page_of(
     after: str | None,
 ) -> Page[R]:
     found = await newest(context.db, statement, Window.parse(kind, first, after))
-    return Page(found, after is not None, lambda: context.db.count(statement))
+    return Page(found, bool(after), lambda: context.db.count(statement))
 
 
 async def children_of(

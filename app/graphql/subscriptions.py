@@ -10,12 +10,13 @@ from app.core.errors import InvalidInput, NotFound
 from app.esims import tables as esims
 from app.esims.inventory import find_esim
 from app.events.journal import topic
+from app.graphql.catch_up import CatchUp, FleetCatchUp, SubscriberCatchUp
 from app.graphql.context import Context, Info, R
 from app.graphql.declare import arg, output
 from app.graphql.esims.types import Esim
 from app.graphql.orders.types import Order
 from app.graphql.wallets.types import Wallet
-from app.infra.paging import DEFAULT_PAGE, MAX_PAGE
+from app.infra.paging import DEFAULT_PAGE, MAX_PAGE, every_row
 from app.orders import tables as orders
 from app.orders.book import find_order
 from app.subscribers.tables import SUBSCRIBER, Subscriber
@@ -25,16 +26,23 @@ Whose = Annotated[strawberry.ID | None, arg("Whose. A subscriber is themself.")]
 
 
 async def _follow(
-    context: Context, subject: str, rows: SelectOfScalar[R]
+    context: Context,
+    subject: str,
+    rows: SelectOfScalar[R],
+    catch_up: CatchUp[R] | None = None,
 ) -> AsyncGenerator[R, None]:
-    """The newest rows as they are now, then each one again whenever it changes."""
+    """The rows as they are now, then each one again whenever it changes."""
     key = rows.selected_columns["id"]
     with context.services.hub.listen(subject) as changes:
-        changed = None
+        changed = None  # at the start, and whenever notices have been lost
         while True:
-            wanted = rows.where(key.in_(changed)) if changed else rows.limit(MAX_PAGE)
-            found = await context.db.all(wanted.order_by(key.desc()))
-            for record in found:
+            if changed:
+                if catch_up:
+                    catch_up.noticed(changed)
+                found = every_row(context.db, rows.where(key.in_(changed)))
+            else:
+                found = catch_up() if catch_up else every_row(context.db, rows)
+            async for record in found:
                 context.forget()
                 yield record
             changed = await changes.next()
@@ -66,7 +74,8 @@ async def esim_updated(
     if owner:
         rows = rows.filter_by(subscriber_id=owner)
     if esim_id is None:
-        return _follow(context, topic(esims.ESIM.prefix, owner), rows)
+        catch_up = SubscriberCatchUp(context.db, rows) if owner else FleetCatchUp(context.db)
+        return _follow(context, topic(esims.ESIM.prefix, owner), rows, catch_up)
     esim = await find_esim(context.db, context.caller, esim_id)
     return _follow(context, esim.id, rows.filter_by(id=esim.id))
 
@@ -96,7 +105,8 @@ class Subscription:
         "An order, and again as it or its refund moves.", order_updated
     )
     esim_updated: Esim = _subscription(
-        f"The newest {MAX_PAGE} eSIMs one by one, then each new or changed one.",
+        "A subscriber's eSIMs one by one, newest first, then each new or changed one. With an API "
+        f"key and no subscriber, it begins with the newest {MAX_PAGE} of all eSIMs.",
         esim_updated,
         DEFAULT_PAGE,
     )

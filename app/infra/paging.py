@@ -56,7 +56,8 @@ class Window:
 
     @classmethod
     def parse(cls, kind: IdKind, first: int | None, after: str | None) -> Self:
-        last_seen = None if after is None else decode_cursor(after, str)[0]
+        # Many clients begin with an empty cursor.
+        last_seen = decode_cursor(after, str)[0] if after else None
         if last_seen is not None and not kind.matches(last_seen):
             raise bad_cursor()
         return cls(page_size(first), last_seen)

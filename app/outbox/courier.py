@@ -3,6 +3,7 @@
 import asyncio
 import random
 from contextlib import AsyncExitStack, suppress
+from dataclasses import dataclass
 from weakref import WeakValueDictionary
 
 import httpx
@@ -17,18 +18,30 @@ from app.infra.database import Database, Transaction
 from app.infra.jobs import Jobs, Lease
 from app.outbox.tables import DELIVERY, DeliveryStatus, WebhookDelivery, WebhookEndpoint
 from app.outbox.targets import RefusedTarget, addresses_of, parse_target
-from app.providers.transport import trust_store
+from app.providers.transport import Reply, trust_store
 
 DISPATCH_EVENTS = "webhook.dispatch"
 DELIVER_WEBHOOK = "webhook.deliver"
 _BATCH = 500
 _TIMEOUT_SECONDS = 15
-# Times the first wait. From 5 s: 30 s, 5 min, 30 min, 2 h, 5 h and 10 h.
-_BACK_OFF = (1, 6, 60, 360, 1440, 3600, 7200)
+# Times the first wait. From 5 s: 30 s, 5 min, 30 min, 2 h, 5 h, 10 h, then four of 14 h, which
+# makes three days, so that a backend that breaks on Friday evening can be mended on Monday.
+_BACK_OFF = (1, 6, 60, 360, 1440, 3600, 7200, *[10_080] * 4)
+_MAX_RETRY_AFTER_SECONDS = 86_400
+# These speak of the endpoint as a whole, so its other deliveries wait as well.
+_OVERLOADED = (httpx.codes.TOO_MANY_REQUESTS, httpx.codes.SERVICE_UNAVAILABLE)
+PING = "ping"
 # Fewer than a worker's places for unhurried jobs, so hanging endpoints cannot take them all,
 # and fewer again for each endpoint, so that one cannot hold up the others.
 _AT_ONCE = 12
 _AT_ONCE_EACH = 4
+
+
+@dataclass(frozen=True, slots=True)
+class Answer:
+    error: str | None
+    status: int | None = None
+    retry_after: float = 0
 
 
 def delivery_of(event: Event, endpoint: WebhookEndpoint) -> WebhookDelivery:
@@ -93,26 +106,30 @@ class Courier:
             target = select(WebhookEndpoint).filter_by(id=delivery.endpoint_id)
             if (endpoint := await self._db.first(target)) is None:
                 return None
-            status, error = await self._try(delivery, endpoint)
-        return await self._record(lease, delivery, endpoint, status, error)
+            pause = -clock.seconds_since(endpoint.paused_until or endpoint.created_at)
+            if pause > 0 and endpoint.enabled and delivery.event_type != PING:
+                return pause * random.uniform(1, 1.1)
+            answer = await self._try(delivery, endpoint)
+        return await self._record(lease, delivery, endpoint, answer)
 
-    async def _try(
-        self, delivery: WebhookDelivery, endpoint: WebhookEndpoint
-    ) -> tuple[int | None, str | None]:
+    async def _try(self, delivery: WebhookDelivery, endpoint: WebhookEndpoint) -> Answer:
         if not endpoint.enabled:
-            return None, "The endpoint is disabled."
+            return Answer("The endpoint is disabled.")
         try:
             async with asyncio.timeout(_TIMEOUT_SECONDS):
-                status = await self._post(delivery, endpoint)
+                reply = await self._post(delivery, endpoint)
         except RefusedTarget as refused:
-            return None, f"The URL {refused}."
+            return Answer(f"The URL {refused}.")
         except TimeoutError:
-            return None, f"No answer within {_TIMEOUT_SECONDS} s."
+            return Answer(f"No answer within {_TIMEOUT_SECONDS} s.")
         except (httpx.HTTPError, OSError) as error:
-            return None, f"The connection failed ({type(error).__name__})."
-        return status, None if 200 <= status < 300 else f"The endpoint answered {status}."
+            return Answer(f"The connection failed ({type(error).__name__}).")
+        if 200 <= reply.status < 300:
+            return Answer(None, reply.status)
+        retry_after = min(reply.retry_after or 0, _MAX_RETRY_AFTER_SECONDS)
+        return Answer(f"The endpoint answered {reply.status}.", reply.status, retry_after)
 
-    async def _post(self, delivery: WebhookDelivery, endpoint: WebhookEndpoint) -> int:
+    async def _post(self, delivery: WebhookDelivery, endpoint: WebhookEndpoint) -> Reply:
         url = parse_target(endpoint.url, self.allow_private)
         *others, last = await addresses_of(url, self.allow_private)
         headers = {"Host": url.netloc.decode(), **_signed(delivery, endpoint, self._db.keyring)}
@@ -121,7 +138,7 @@ class Courier:
             verify=trust_store(), trust_env=False, timeout=timeout
         ) as client:
 
-            async def post_to(address: str) -> int:
+            async def post_to(address: str) -> Reply:
                 # Streamed, so that the answer's body is never read.
                 async with client.stream(
                     "POST",
@@ -130,7 +147,7 @@ class Courier:
                     headers=headers,
                     extensions={"sni_hostname": url.raw_host.decode()},
                 ) as response:
-                    return response.status_code
+                    return Reply(response.status_code, response.headers, None)
 
             for address in others:
                 with suppress(httpx.ConnectError, httpx.ConnectTimeout):
@@ -138,19 +155,17 @@ class Courier:
             return await post_to(last)
 
     async def _record(
-        self,
-        lease: Lease,
-        delivery: WebhookDelivery,
-        endpoint: WebhookEndpoint,
-        status: int | None,
-        error: str | None,
+        self, lease: Lease, delivery: WebhookDelivery, endpoint: WebhookEndpoint, answer: Answer
     ) -> float | None:
+        status, error = answer.status, answer.error
         gone = status == httpx.codes.GONE
         again = error and endpoint.enabled and not gone and delivery.attempts < len(_BACK_OFF)
         outcome = DeliveryStatus.FAILED if error else DeliveryStatus.DELIVERED
         async with lease.transaction() as tx:
             if gone:
                 await tx.change(endpoint, enabled=False)
+            elif answer.retry_after and status in _OVERLOADED:
+                await tx.change(endpoint, paused_until=clock.in_seconds(answer.retry_after))
             await tx.change(
                 delivery,
                 status=DeliveryStatus.PENDING if again else outcome,
@@ -161,7 +176,8 @@ class Courier:
             )
         if not again:
             return None
-        return self._first_wait * _BACK_OFF[delivery.attempts] * random.uniform(1, 1.1)
+        wait = max(self._first_wait * _BACK_OFF[delivery.attempts], answer.retry_after)
+        return wait * random.uniform(1, 1.1)
 
 
 def _signed(

@@ -13,7 +13,7 @@ from app.core.errors import ErrorCode, InvalidInput, NotFound, Refusal
 from app.core.text import required_text, within
 from app.events.tables import EVENT, Event, EventType
 from app.infra.database import Database, Transaction
-from app.outbox.courier import Courier, delivery_of
+from app.outbox.courier import PING, Courier, delivery_of
 from app.outbox.tables import DELIVERY, ENDPOINT, WebhookDelivery, WebhookEndpoint
 from app.outbox.targets import RefusedTarget, addresses_of, parse_target
 
@@ -70,7 +70,7 @@ class Endpoints:
         async with self._db.transaction() as tx:
             endpoint = await _find(tx, endpoint_id)
             self._courier.endpoints_changed(tx)
-            return (await tx.change(endpoint, **given) if given else None) or endpoint
+            return await tx.change(endpoint, paused_until=None, **given) or endpoint
 
     async def delete(self, endpoint_id: str) -> WebhookEndpoint:
         async with self._db.transaction() as tx:
@@ -95,7 +95,7 @@ class Endpoints:
             endpoint = await _find(tx, endpoint_id)
             event = Event(
                 id=EVENT.new(),
-                type="ping",
+                type=PING,
                 subject_id=endpoint.id,
                 data={"endpointId": endpoint.id},
                 created_at=clock.now(),

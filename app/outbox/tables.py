@@ -20,6 +20,7 @@ class WebhookEndpoint(Record, table=True):
     url: str
     event_types: tuple[str, ...] = document(tuple[str, ...])  # empty for all
     enabled: bool = True
+    paused_until: datetime | None = None  # as its last Retry-After asked
     secret: StoredSecret = encrypted()
     previous_secret: StoredSecret | None = encrypted(default=None)
     previous_secret_until: datetime | None = None

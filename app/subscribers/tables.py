@@ -13,8 +13,24 @@ class Subscriber(Record, table=True):
 
     id: str = identifier(primary_key=True)
     external_id: str | None = Field(default=None, unique=True)
+    # Whether the default issuer's user whose subject is the external id gets this account on
+    # first signing in. None in a row of release 1.0, where that may have happened with no record.
+    external_id_is_login: bool | None = None
     name: str | None = None
     email: str | None = None
     created_at: datetime
+    tokens_revoked_at: datetime | None = None
     blocked_at: datetime | None = None  # since when they may not order
     erased_at: datetime | None = Field(default=None, index=True)
+
+
+class Login(Record, table=True):
+    """An identity provider's user, and the account that they reach."""
+
+    __tablename__ = "logins"
+
+    # Of the issuer and the subject. It outlives erasure, to tell that an old token is an old one.
+    digest: str = Field(primary_key=True)
+    issuer: str  # its name in the settings, which stays when its URL changes
+    subject: str | None = None
+    subscriber_id: str = identifier(foreign_key="subscribers.id", index=True)

@@ -17,8 +17,10 @@ MUTATIONS = {
     "own SUPPORT FINANCE": "refundOrder",
     "own SUPPORT": "suspendEsim resumeEsim stopRenewal resumeRenewal",
     "own SALES SUPPORT": "renameEsim",
-    "SALES": "createSubscriber createSubscriberToken purchaseEsims assignEsim",
-    "SALES SUPPORT": "updateSubscriber",
+    "SALES": """createSubscriber createSubscriberToken linkLogin unlinkLogin purchaseEsims
+        assignEsim""",
+    "own": "deleteAccount",
+    "SALES SUPPORT": "updateSubscriber revokeSubscriberTokens",
     "SALES FINANCE": "creditWallet",
     "SUPPORT FINANCE": "blockSubscriber unblockSubscriber",
     "SUPPORT": """sendSms setSpeedLimit setTraffic setTier terminateEsim suspendEsims resumeEsims

@@ -2,8 +2,9 @@
 
 import asyncio
 import json
+import time
 from contextlib import asynccontextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from aiohttp import web
 from standardwebhooks import Webhook
@@ -19,10 +20,15 @@ class Received:
     path: str
     headers: dict
     body: bytes
+    at: float = field(default_factory=time.monotonic)
 
     @property
     def type(self):
         return json.loads(self.body)["type"]
+
+    @property
+    def data(self):
+        return json.loads(self.body)["data"]
 
     def verified(self, secret):
         return Webhook(secret).verify(self.body, self.headers)
@@ -32,14 +38,14 @@ class Receiver:
     """Answers with `statuses` in turn, the last for good. /hang never answers."""
 
     def __init__(self):
-        self.received, self.statuses = [], [204]
+        self.received, self.statuses, self.headers = [], [204], {}
 
     async def handle(self, request):
         self.received.append(Received(request.path, dict(request.headers), await request.read()))
         if request.path == "/hang":
             await asyncio.Event().wait()
         status = self.statuses.pop(0) if len(self.statuses) > 1 else self.statuses[0]
-        return web.Response(status=status, headers={"Location": f"{self.url}/moved"})
+        return web.Response(status=status, headers={"Location": f"{self.url}/moved"} | self.headers)
 
     def at(self, path):
         return [each for each in self.received if each.path == path]

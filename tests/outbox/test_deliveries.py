@@ -1,6 +1,13 @@
+from email.utils import format_datetime
+
 import pytest
+from sqlmodel import select
 from standardwebhooks import WebhookVerificationError
 
+from app.core import clock
+from app.infra.jobs import Job
+from app.outbox.courier import _BACK_OFF, DELIVER_WEBHOOK
+from app.settings import Settings
 from tests.outbox.receiver import add_endpoint, log_of, outcome, ping, receiving
 from tests.support.client import codes
 from tests.support.waiting import eventually
@@ -9,7 +16,7 @@ from tests.support.waiting import eventually
 @pytest.fixture
 async def gateway(world):
     return await world.gateway(
-        webhook_allow_private=True, webhook_retry_seconds=0.00001, alert_seconds=0.2
+        webhook_allow_private=True, webhook_retry_seconds=0.000005, alert_seconds=0.2
     )
 
 
@@ -64,7 +71,7 @@ async def test_a_delivery_is_retried_logged_given_up_and_replayed(operator, rece
 
     receiver.statuses = [307]
     lost = await ping(operator, endpoint)
-    assert (lost["status"], lost["attempts"], lost["responseStatus"]) == ("FAILED", 8, 307)
+    assert (lost["status"], lost["attempts"], lost["responseStatus"]) == ("FAILED", 12, 307)
     assert receiver.at("/moved") == []
 
     receiver.statuses = [204]
@@ -73,6 +80,36 @@ async def test_a_delivery_is_retried_logged_given_up_and_replayed(operator, rece
     assert receiver.received[-1].headers["webhook-id"] == lost["eventId"]
     assert receiver.received[-1].body.decode() == lost["body"]
     assert await log_of(operator) == [again, lost, taken]
+
+
+async def test_retry_after_is_obeyed_by_all_of_an_endpoints_deliveries(gateway, operator, receiver):
+    await add_endpoint(operator, receiver.url)
+    receiver.statuses, receiver.headers = [429, 204], {"Retry-After": "2"}
+
+    async def tried():
+        return [each for each in await log_of(operator) if each["attempts"]]
+
+    subscriber = await operator.subscriber()
+    await eventually(tried)
+    await operator.credit(subscriber, 1)
+    await eventually(lambda: len(receiver.received) == 3)
+
+    refused, *later = receiver.received
+    assert all(each.at - refused.at >= 2 for each in later)
+
+    tomorrow = format_datetime(clock.in_seconds(20 * 3600), usegmt=True)
+    receiver.statuses, receiver.headers = [500], {"Retry-After": tomorrow}
+    await operator.credit(subscriber, 1)
+
+    async def put_off():
+        waiting = select(Job).filter_by(kind=DELIVER_WEBHOOK, token=None)
+        return await gateway.services.db.all(waiting.where(Job.run_at > clock.in_seconds(71_000)))
+
+    await eventually(put_off)
+
+
+def test_a_delivery_is_tried_for_three_days():
+    assert 72 <= sum(_BACK_OFF) * Settings.model_fields["webhook_retry_seconds"].default / 3600 < 76
 
 
 async def test_both_secrets_sign_during_a_rotation(operator, receiver):

@@ -2,6 +2,8 @@ import pytest
 from websockets.exceptions import ConnectionClosed
 
 from app.core.sizes import MB
+from app.esims.inventory import read_esim
+from app.esims.tables import ESIM, Esim
 from app.infra.hub import Hub
 from tests.support.client import Client, amount, codes
 from tests.support.waiting import eventually
@@ -156,6 +158,32 @@ async def test_changes_cross_gateways_through_redis_and_outlast_its_loss(world, 
             await eventually(listens_again)
             await there.operator.credit(subscriber, 1)
             await socket.until(lambda wallet: amount(wallet["balance"]) == 104)
+        for gateway in (here, there):
+            await gateway.stop()
+
+
+@pytest.mark.servers
+async def test_catching_up_reaches_beyond_the_newest_hundred_esims(world, monkeypatch):
+    monkeypatch.setattr("app.infra.hub._RECONNECT_SECONDS", 0.3)
+    query = "subscription { esimUpdated { id status } }"
+    async with redis_link() as link:
+        here, there = [await world.gateway(redis_url=link.url) for _ in range(2)]
+        subscriber = await here.operator.subscriber()
+        oldest = (await subscriber.buy(await here.operator.package("esimtech")))["esim"]
+        async with here.services.db.transaction() as tx:
+            row = (await read_esim(tx, oldest["id"])).to_row()
+            await tx.add(*(Esim(**row | {"id": ESIM.new(), "handle": f"{n}"}) for n in range(110)))
+
+        async with (
+            over_websocket(subscriber, query) as own,
+            over_websocket(here.operator, query) as fleet,
+        ):
+            await own.until(lambda esim: esim == {"id": oldest["id"], "status": "READY"})
+            await fleet.next()
+            link.cut()
+            await there.operator.suspend(oldest)
+            for stream in (own, fleet):
+                await stream.until(lambda e: e == {"id": oldest["id"], "status": "SUSPENDED"})
         for gateway in (here, there):
             await gateway.stop()
 

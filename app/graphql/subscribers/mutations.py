@@ -30,7 +30,10 @@ class SubscriberTokenPayload(Payload):
 class CreateSubscriberInput:
     """A new subscriber. Every detail is optional."""
 
-    external_id: str | None = optional("Your own id for them; unique.")
+    external_id: str | None = optional(
+        "Your own id for them, which must be unique. The user of your default identity provider "
+        "who has it as their `sub` signs in to this account."
+    )
     name: str | None = optional("Their name.")
     email: str | None = optional("Their email address.")
 
@@ -46,10 +49,11 @@ class UpdateSubscriberInput:
 
 
 @input_type
-class EraseSubscriberInput:
-    """A subscriber to erase."""
+class RevokeSubscriberTokensInput:
+    """A subscriber to sign out everywhere."""
 
-    subscriber_id: strawberry.ID = field("Whom to erase.")
+    subscriber_id: strawberry.ID = field("Whose tokens.")
+    reason: str | None = optional("Why, for the audit log.")
 
 
 @input_type
@@ -76,11 +80,15 @@ async def create(info: Info, input: Annotated[CreateSubscriberInput, arg("Who.")
 async def update(info: Info, input: Annotated[UpdateSubscriberInput, arg("The change.")]) -> Result:
     changes = {name: value for name, value in vars(input).items() if value is not strawberry.UNSET}
     subscriber_id = changes.pop("subscriber_id")
-    return Result(subscriber=await info.context.services.directory.update(subscriber_id, changes))
+    directory, trusted = info.context.services.directory, info.context.caller.has(Scope.SALES)
+    return Result(subscriber=await directory.update(subscriber_id, changes, may_name_login=trusted))
 
 
-async def erase(info: Info, input: Annotated[EraseSubscriberInput, arg("Who.")]) -> Result:
-    return Result(subscriber=await info.context.services.erasure.erase(input.subscriber_id))
+async def revoke_tokens(
+    info: Info, input: Annotated[RevokeSubscriberTokensInput, arg("Whose.")]
+) -> Result:
+    directory = info.context.services.directory
+    return Result(subscriber=await directory.revoke_tokens(input.subscriber_id))
 
 
 async def block(info: Info, input: Annotated[BlockSubscriberInput, arg("Who.")]) -> Result:
@@ -107,7 +115,11 @@ class SubscriberMutations:
         "Create a subscriber with an empty wallet.", create, Scope.SALES
     )
     update_subscriber: SubscriberPayload = mutation(
-        "Change a subscriber's details.", update, Scope.SALES, Scope.SUPPORT
+        "Change a subscriber's details. Whoever has signed in to the account keeps it, whatever "
+        "becomes of the external id.",
+        update,
+        Scope.SALES,
+        Scope.SUPPORT,
     )
     block_subscriber: SubscriberPayload = mutation(
         "Refuse every new order for a subscriber, whoever places it. Their eSIMs keep working.",
@@ -118,11 +130,13 @@ class SubscriberMutations:
     unblock_subscriber: SubscriberPayload = mutation(
         "Let a blocked subscriber order again.", unblock, Scope.SUPPORT, Scope.FINANCE
     )
-    erase_subscriber: SubscriberPayload = mutation(
-        "Remove a subscriber's personal data for good. Their orders and ledger stay.",
-        erase,
-        Scope.ADMIN,
-    )
     create_subscriber_token: SubscriberTokenPayload = mutation(
         "Issue a token with which a subscriber's app calls the gateway.", create_token, Scope.SALES
+    )
+    revoke_subscriber_tokens: SubscriberPayload = mutation(
+        "End at once every token that a subscriber has now, your identity provider's included. "
+        "They can sign in again.",
+        revoke_tokens,
+        Scope.SALES,
+        Scope.SUPPORT,
     )

@@ -1,0 +1,1 @@
+"""Erasing a subscriber: what identifies them goes, and the books stay whole."""
