@@ -8,6 +8,7 @@ from app.access.encryption import CONVERT_SECRETS, convert_secrets
 from app.alerts.actions import ACT
 from app.alerts.watch import WATCH_ALERTS
 from app.catalog.sync import SYNC_CATALOG
+from app.erasure.eraser import ERASE_AGAIN
 from app.esims.installation import DESCRIBE_ESIM
 from app.esims.suspension import SWITCH_ESIM
 from app.fleet.importer import IMPORT_FLEET
@@ -51,6 +52,8 @@ def _register_queued_jobs(services: Services) -> None:
 
     handle(RUN_BATCH, services.batch_runner.run)
     handle(ACT, services.alert_actions.act)
+
+    handle(ERASE_AGAIN, services.erasure.erase_again)
 
     handle(HANDLE_WEBHOOK, services.inbox.handle)
     handle(DELIVER_WEBHOOK, services.courier.deliver)

@@ -12,6 +12,7 @@ from app.alerts.watch import Watch
 from app.catalog.catalog import Catalog
 from app.catalog.merchandising import Merchandising
 from app.catalog.sync import CatalogSyncer
+from app.erasure.eraser import Eraser
 from app.esims.installation import Installations
 from app.esims.inventory import Inventory
 from app.esims.suspension import Suspensions
@@ -40,9 +41,9 @@ from app.outbox.endpoints import Endpoints
 from app.providers.accounts import Accounts
 from app.providers.registry import Providers
 from app.subscribers.directory import Directory
+from app.subscribers.signup import Signup
 from app.support.administration import Administration
 from app.support.desk import SupportDesk
-from app.support.erasure import Erasure
 from app.usage.fetcher import Fetcher
 from app.usage.reader import UsageReader
 from app.usage.store import ReadingStore
@@ -64,6 +65,7 @@ class Services:
     tokens: Tokens
     audit: AuditLog
     directory: Directory
+    signup: Signup
     adjustments: Adjustments
 
     public_catalog: bool
@@ -93,7 +95,7 @@ class Services:
 
     support: SupportDesk
     administration: Administration
-    erasure: Erasure
+    erasure: Eraser
 
     importer: Importer
     assignments: Assignments

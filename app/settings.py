@@ -25,11 +25,13 @@ from pydantic import (
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict, SettingsError
 from redis.asyncio.connection import parse_url
 
+from app.access.issuers import Issuer
 from app.core.countries import find_country
 from app.core.faults import BadSetting
 from app.core.keyring import Keyring
 from app.infra.database_url import parse_database_url
 from app.providers.plugins import installed_plugins
+from app.subscribers.logins import DEFAULT_ISSUER
 from app.web.persisted import read_allow_list
 
 
@@ -67,10 +69,17 @@ Countries = Annotated[list[Annotated[str, AfterValidator(_country)]], BeforeVali
 Origin = Annotated[
     str, Field(pattern=r"^(\*|\w+://[^/\s]+/?)$"), AfterValidator(lambda o: o.rstrip("/"))
 ]
+Audiences = Annotated[list[str], NoDecode, BeforeValidator(_listed)]
 Network = Annotated[str, AfterValidator(_network)]
 Seconds = Annotated[float, Field(gt=0, le=30 * 86_400)]
 Period = Annotated[float, Field(ge=0, le=30 * 86_400)]  # 0 switches the schedule off
 Lowered = BeforeValidator(lambda text: str(text).strip().lower())
+
+
+class OidcIssuer(BaseModel, extra="forbid"):
+    issuer: str
+    audience: Audiences = Field(min_length=1)
+    jwks_url: HttpUrl
 
 
 def _provider_accounts() -> type[BaseModel]:
@@ -113,8 +122,9 @@ class Settings(BaseSettings):
     token_secret: SecretStr | None = Field(default=None, min_length=32)
     public_catalog: bool = True
     oidc_issuer: str | None = None
-    oidc_audience: str | None = None
+    oidc_audience: Audiences = []
     oidc_jwks_url: HttpUrl | None = None
+    oidc_issuers: dict[str, OidcIssuer] = {}
 
     # Selling
     currency: Currency = "USD"
@@ -169,6 +179,15 @@ class Settings(BaseSettings):
     def keyring(self) -> Keyring:
         return Keyring(_listed(reveal(self.encryption_key) or ""))
 
+    @property
+    def issuers(self) -> list[Issuer]:
+        named = {n: (i.issuer, i.audience, str(i.jwks_url)) for n, i in self.oidc_issuers.items()}
+        if self.oidc_issuer:
+            named[DEFAULT_ISSUER] = (self.oidc_issuer, self.oidc_audience, str(self.oidc_jwks_url))
+        return [
+            Issuer(n.lower(), url, frozenset(aud), keys) for n, (url, aud, keys) in named.items()
+        ]
+
     def allowed_operations(self) -> dict[str, str] | None:
         path = self.allowed_operations_file
         return read_allow_list(path) if path else None
@@ -222,6 +241,10 @@ class Settings(BaseSettings):
         }
         if any(login.values()) and (missing := [name for name in login if not login[name]]):
             raise BadSetting(f"ESIM_OIDC_{missing[0]}: is required with the other OIDC settings")
+        if "," in (self.oidc_issuer or ""):
+            raise BadSetting("ESIM_OIDC_ISSUER: takes one issuer; add others in ESIM_OIDC_ISSUERS")
+        if len({each.url for each in self.issuers}) < len(self.oidc_issuers) + any(login.values()):
+            raise BadSetting("ESIM_OIDC_ISSUERS: has an issuer twice; list its audiences together")
         return self
 
 

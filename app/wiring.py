@@ -7,7 +7,7 @@ from app.access.audit import AuditLog
 from app.access.authenticator import Authenticator
 from app.access.encryption import adopt_keys
 from app.access.keys import ApiKeys
-from app.access.login import Issuer, Login
+from app.access.login import IdentityProviders
 from app.access.tokens import Tokens
 from app.alerts.actions import Actions
 from app.alerts.rules import AlertRules
@@ -19,6 +19,7 @@ from app.catalog.merchandising import Merchandising
 from app.catalog.pricing import Pricing
 from app.catalog.sync import CatalogSyncer
 from app.core.faults import BadSetting
+from app.erasure.eraser import Eraser
 from app.esims.installation import Installations
 from app.esims.inventory import Inventory
 from app.esims.suspension import Suspensions
@@ -56,9 +57,9 @@ from app.providers.registry import Providers
 from app.services import Services
 from app.settings import Settings, reveal
 from app.subscribers.directory import Directory
+from app.subscribers.signup import Signup
 from app.support.administration import Administration
 from app.support.desk import SupportDesk
-from app.support.erasure import Erasure
 from app.trade.refunds import RefundCap
 from app.usage.fetcher import Fetcher
 from app.usage.reader import Freshness, UsageReader
@@ -87,10 +88,9 @@ def wire(settings: Settings) -> Services:
     ledger = Ledger(settings.currency, journal, jobs)
     directory = Directory(db, ledger)
     keys, tokens = ApiKeys(db), Tokens(reveal(settings.token_secret))
-    login = None
-    if settings.oidc_issuer and settings.oidc_audience:
-        issuer = Issuer(settings.oidc_issuer, settings.oidc_audience, str(settings.oidc_jwks_url))
-        login = Login(issuer, db, directory)
+    issuers = settings.issuers
+    signup = Signup(db, directory, ledger, [issuer.name for issuer in issuers])
+    login = IdentityProviders(issuers, db, signup)
 
     pricing = Pricing(settings.currency, settings.exchange_rates, settings.markup_percent)
     catalog = Catalog(db, hub, providers, pricing, settings.regions)
@@ -139,6 +139,7 @@ def wire(settings: Settings) -> Services:
         tokens=tokens,
         audit=audit,
         directory=directory,
+        signup=signup,
         adjustments=Adjustments(db, ledger),
         public_catalog=settings.public_catalog,
         catalog=catalog,
@@ -164,7 +165,7 @@ def wire(settings: Settings) -> Services:
         inbox=Inbox(db, providers, inventory, usage, meter, jobs),
         support=support,
         administration=Administration(db, providers, accounts),
-        erasure=Erasure(db),
+        erasure=Eraser(db, journal, jobs, has_logins=bool(issuers)),
         importer=Importer(db, providers, catalog, syncer, inventory, readings),
         assignments=Assignments(db, inventory, directory, audit),
         batches=Batches(db, catalog, providers, accounts, jobs),

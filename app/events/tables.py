@@ -28,6 +28,7 @@ class EventType(StrEnum):
     WALLET_CREDITED = "wallet.credited"
     WALLET_DEBITED = "wallet.debited"
     PACKAGE_REPRICED = "package.repriced"
+    SUBSCRIBER_ERASED = "subscriber.erased"
     ALERT_FIRED = "alert.fired"
 
 

@@ -24,6 +24,8 @@ from app.graphql.orders.queries import OrderQueries
 from app.graphql.orders.review import ReviewMutations
 from app.graphql.providers.operations import ProviderMutations, ProviderQueries
 from app.graphql.scalars import SCALARS
+from app.graphql.subscribers.erasure import ErasureMutations
+from app.graphql.subscribers.logins import LoginMutations
 from app.graphql.subscribers.mutations import SubscriberMutations
 from app.graphql.subscribers.queries import SubscriberQueries
 from app.graphql.subscriptions import Subscription
@@ -61,6 +63,8 @@ class Mutation(
     EsimMutations,
     SupportMutations,
     SubscriberMutations,
+    LoginMutations,
+    ErasureMutations,
     WalletMutations,
     MerchandisingMutations,
     ProviderMutations,
