@@ -10,11 +10,22 @@ from collections.abc import AsyncIterator, Callable, Sequence
 
 from app.infra.logs import configure_logging
 from benchmarks.calls import WrongAnswer
-from benchmarks.figures import HEADER, Row
+from benchmarks.figures import Row, note, table
 from benchmarks.machine import describe_machine
 from benchmarks.plan import Plan
+from benchmarks.publishing import publish
 from benchmarks.rig import Rig, open_rig
-from benchmarks.scenarios import catalog, costly, hanging, home, purchases, scale, sync, usage
+from benchmarks.scenarios import (
+    catalog,
+    costly,
+    hanging,
+    home,
+    purchases,
+    scale,
+    startup,
+    sync,
+    usage,
+)
 from tests.support.stores import why_no_servers
 
 Scenario = Callable[[Rig, Plan], AsyncIterator[Row]]
@@ -22,6 +33,7 @@ Scenario = Callable[[Rig, Plan], AsyncIterator[Row]]
 # Each with the programs that it needs.
 SCENARIOS: dict[str, tuple[Scenario, Sequence[str]]] = {
     "home": (home.measure, ("wrk", "node", "npm")),
+    "home-sqlite": (home.on_sqlite, ("wrk",)),
     "catalog": (catalog.measure, ("wrk", "node", "npm")),
     "cold-usage": (usage.cold, ()),
     "stampede": (usage.stampede, ()),
@@ -31,11 +43,12 @@ SCENARIOS: dict[str, tuple[Scenario, Sequence[str]]] = {
     "sync": (sync.measure, ()),
     "costly": (costly.measure, ()),
     "purchases": (purchases.measure, ()),
+    "startup": (startup.measure, ()),
 }
 HOW_TO_GET = {
     "wrk": "It makes the load: `apt-get install wrk`.",
-    "node": "The Apollo rival needs Node.js 20 or later.",
-    "npm": "It installs the Apollo rival's packages.",
+    "node": "Apollo Server and Yoga need Node.js 20 or later.",
+    "npm": "It installs Apollo Server and Yoga.",
 }
 
 
@@ -45,19 +58,22 @@ def positive(text: str) -> int:
     return int(text)
 
 
-def parse_arguments() -> tuple[list[str], Plan]:
+def parse_arguments() -> tuple[list[str], Plan, bool]:
     parser = argparse.ArgumentParser(prog="python -m benchmarks")
     add = parser.add_argument
     add("names", nargs="*", metavar="name", help=f"{', '.join(SCENARIOS)}; all unless given")
     add("--rounds", type=positive, help="how often each figure is taken (5)")
-    add("--seconds", type=positive, help="how long a round of load lasts (3)")
+    add("--seconds", type=positive, help="how long a round of load lasts (2)")
     add("--quick", action="store_true", help="little data and one round: checks answers only")
+    add("--publish", action="store_true", help="write the figures into the performance page")
     given = parser.parse_args()
     if unknown := [name for name in given.names if name not in SCENARIOS]:
         parser.error(f"there is no benchmark {unknown[0]}; choose from {', '.join(SCENARIOS)}")
-    rounds, seconds = (1, 1) if given.quick else (5, 3)
+    if given.quick and given.publish:
+        parser.error("the figures of a quick run mean nothing, and cannot be published")
+    rounds, seconds = (1, 1) if given.quick else (5, 2)
     plan = Plan(given.rounds or rounds, given.seconds or seconds, given.quick)
-    return list(dict.fromkeys(given.names or SCENARIOS)), plan
+    return list(dict.fromkeys(given.names or SCENARIOS)), plan, given.publish
 
 
 async def why_not(names: Sequence[str]) -> str | None:
@@ -80,39 +96,43 @@ def stop_on_signals() -> None:
         )
 
 
-def note(text: str) -> None:
-    print(text, file=sys.stderr, flush=True)
+async def measure(name: str, plan: Plan, publishing: bool) -> bool:
+    """Prints the benchmark's table, and says whether all its answers were right."""
+    started = time.monotonic()
+    note(f"{name} ...")
+    try:
+        async with open_rig() as rig:
+            rows = [row async for row in SCENARIOS[name][0](rig, plan)]
+        print(f"\n## {name}\n\n{table(rows)}\n", flush=True)
+        if publishing:
+            publish(name, table(rows))
+    except WrongAnswer as error:
+        note(f"{name} failed: {error}")
+        return False
+    except Exception:
+        traceback.print_exc()
+        return False
+    for shortfall in filter(None, () if plan.quick else map(Row.shortfall, rows)):
+        note(f"Falls short: {shortfall}")
+    note(f"{name} took {time.monotonic() - started:.0f} s")
+    return True
 
 
-async def run(names: Sequence[str], plan: Plan) -> int:
+async def run(names: Sequence[str], plan: Plan, publishing: bool) -> int:
     if reason := await why_not(names):
         note(reason)
         return 2
     stop_on_signals()
-    machine, rows, status = await describe_machine(), [], 0
+    conditions = f"{plan}\n\n{await describe_machine()}"
     try:
-        for name in names:
-            started = time.monotonic()
-            note(f"{name} ...")
-            try:
-                async with open_rig() as rig:
-                    async for row in SCENARIOS[name][0](rig, plan):
-                        rows.append(row)
-            except WrongAnswer as error:
-                note(f"{name} failed: {error}")
-                status = 1
-            except Exception:
-                traceback.print_exc()
-                status = 1
-            note(f"{name} took {time.monotonic() - started:.0f} s")
+        passed = [await measure(name, plan, publishing) for name in names]
     except asyncio.CancelledError:
         note("Stopped, and cleaned up.")
-        status = 130
-    finally:
-        if rows:
-            print(HEADER, *(row.markdown(judged=not plan.quick) for row in rows), sep="\n")
-            print(f"\n{plan}\n\n{machine}")
-    return status
+        return 130
+    print(conditions)
+    if publishing and any(passed):
+        publish("conditions", conditions)
+    return 0 if all(passed) else 1
 
 
 if __name__ == "__main__":

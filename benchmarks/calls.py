@@ -49,6 +49,7 @@ class Call:
 class Endpoint:
     session: aiohttp.ClientSession
     url: str
+    pid: int  # the server's
 
     async def timed(self, call: Call) -> tuple[Any, float]:
         """The answer's data, and the seconds until its last byte."""

@@ -1,11 +1,10 @@
 """The rows of the table that a run prints."""
 
 import math
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import median
-
-HEADER = "| Work | Target | Median | Spread | Result |\n|---|---|--:|--:|---|"
 
 # Memory counts as flat if ten times the data takes no more than this much.
 FLAT = 1.1
@@ -21,21 +20,26 @@ class Row:
     at_most: float | None = None
     every_round: bool = False  # the target is a promise, which one bad round breaks
 
-    def markdown(self, judged: bool) -> str:
+    def markdown(self) -> str:
         low, high = min(self.samples), max(self.samples)
-        spread = f"{_number(low)} to {_number(high)}" if len(self.samples) > 1 else ""
-        middle = median(self.samples)
-        target, met = "", None
-        if self.at_least is not None:
-            target = f"≥ {self.at_least:g}{self.unit}"
-            met = (low if self.every_round else middle) >= self.at_least
-        if self.at_most is not None:
-            target = f"≤ {self.at_most:g}{self.unit}"
-            met = (high if self.every_round else middle) <= self.at_most
-        result = "" if met is None or not judged else "met" if met else "**missed**"
-        if math.isinf(high):
-            result = "a round was too short"
-        return f"| {self.work} | {target} | {_number(middle)}{self.unit} | {spread} | {result} |"
+        spread = f"{_number(low)} to {_number(high)}" if low != high else ""
+        return f"| {self.work} | {_number(median(self.samples))}{self.unit} | {spread} |"
+
+    def shortfall(self) -> str | None:
+        judged = self.samples if self.every_round else [median(self.samples)]
+        if self.at_least is not None and min(judged) < self.at_least:
+            return f"{self.work}: the aim is {_number(self.at_least)}{self.unit} or more"
+        if self.at_most is not None and max(judged) > self.at_most:
+            return f"{self.work}: the aim is {_number(self.at_most)}{self.unit} or less"
+        return None
+
+
+def table(rows: Sequence[Row]) -> str:
+    return "\n".join(["| Work | Median | Range |", "|---|--:|--:|", *map(Row.markdown, rows)])
+
+
+def note(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
 
 
 def ratios(these: Sequence[float], those: Sequence[float]) -> list[float]:

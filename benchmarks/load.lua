@@ -30,9 +30,10 @@ end
 function done(summary, latency)
   local errors = summary.errors
   io.write(string.format(
-    'REPORT {"answers": %d, "seconds": %f, "p99_ms": %f, "wrong": %d, "broken": %d}\n%s',
+    'REPORT {"answers": %d, "seconds": %f, "median_ms": %f, "p99_ms": %f, "wrong": %d, "broken": %d}\n%s',
     summary.requests,
     summary.duration / 1e6,
+    latency:percentile(50) / 1e3,
     latency:percentile(99) / 1e3,
     worker:get("wrong"),
     errors.connect + errors.read + errors.write + errors.timeout,

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from benchmarks.calls import Call, Endpoint, expect
+from benchmarks.machine import processor_seconds
 from tests.support.gateway import kill
 
 _SCRIPT = Path(__file__).with_suffix(".lua")
@@ -16,7 +17,9 @@ _SCRIPT = Path(__file__).with_suffix(".lua")
 @dataclass(frozen=True, slots=True)
 class Throughput:
     per_second: float
+    median_ms: float
     p99_ms: float
+    processor_ms: float  # the server's own, for each answer
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,6 +30,7 @@ class Load:
     connections: int  # few, or the requests still open at the end count against a slow server
 
     async def on(self, endpoint: Endpoint) -> Throughput:
+        before = processor_seconds(endpoint.pid)
         with tempfile.NamedTemporaryFile(prefix="esim-bench-") as file:
             file.writelines(b"%s %s\n" % (c.credential.encode(), c.body) for c in self.calls)
             file.flush()
@@ -49,4 +53,8 @@ class Load:
         expect(not counts["broken"], f"{counts['broken']} connections broke or timed out")
         # Queues behind the requests that wrk abandoned, which must not run into the next turn.
         await endpoint.ask(self.calls[0])
-        return Throughput(counts["answers"] / counts["seconds"], counts["p99_ms"])
+        answers, spent = counts["answers"], processor_seconds(endpoint.pid) - before
+        each_ms = 1000 * spent / max(answers, 1)
+        return Throughput(
+            answers / counts["seconds"], counts["median_ms"], counts["p99_ms"], each_ms
+        )

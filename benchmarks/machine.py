@@ -1,4 +1,4 @@
-"""What the figures were taken on, and how much memory a process has needed."""
+"""What the figures were taken on, and how much memory and processor a process has needed."""
 
 import json
 import os
@@ -12,7 +12,7 @@ from pathlib import Path
 import asyncpg
 from redis.asyncio import Redis
 
-from benchmarks.rivals.launch import APOLLO
+from benchmarks.rivals.launch import NODE
 from tests.support.stores import POSTGRES_URL, REDIS_URL
 
 _LIBRARIES = ("strawberry-graphql", "graphql-core", "fastapi", "uvicorn", "sqlmodel", "sqlalchemy")
@@ -24,6 +24,12 @@ def peak_megabytes(pid: int) -> float:
         return int(_proc_field(f"{pid}/status", "VmHWM") or 0) * 1024 / 1e6
     except (FileNotFoundError, ProcessLookupError):
         return 0
+
+
+def processor_seconds(pid: int) -> float:
+    """User and system time so far, over all the process's threads."""
+    user, system = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13]
+    return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
 
 
 async def describe_machine() -> str:
@@ -61,7 +67,7 @@ def _node() -> str | None:
     if shutil.which("node") is None:
         return None
     node = subprocess.check_output(["node", "--version"], text=True).strip().removeprefix("v")
-    locked = json.loads((APOLLO / "package-lock.json").read_text())["packages"]
-    names = ("@apollo/server", "graphql")
+    locked = json.loads((NODE / "package-lock.json").read_text())["packages"]
+    names = ("@apollo/server", "graphql", "graphql-yoga", "graphql-jit")
     packages = (f"{name} {locked[f'node_modules/{name}']['version']}" for name in names)
     return f"Node.js {node}, {', '.join(packages)}"

@@ -14,6 +14,11 @@ class Plan:
     seconds: int
     quick: bool
 
+    @property
+    def repeats(self) -> int:
+        """For a count, which needs no median."""
+        return min(self.rounds, 2)
+
     def size(self, full: int, quick: int) -> int:
         return quick if self.quick else full
 
@@ -36,6 +41,7 @@ class Plan:
         if self.quick:
             return "A quick run checks the answers. Its figures mean nothing."
         return (
-            f"Median and range of {self.rounds} interleaved rounds, with {self.seconds} s of load "
-            "in each. A ratio is taken within each round. Memory is read once."
+            f"Each figure is the median of {self.rounds} rounds, in which the servers take turns. "
+            f"A round of load lasts {self.seconds} s, and a multiple is taken within each round. "
+            "Memory is read once."
         )

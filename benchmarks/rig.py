@@ -19,7 +19,7 @@ from app.services import Services
 from app.settings import settings_from
 from app.wiring import open_stores, wire
 from benchmarks.calls import Endpoint, WrongAnswer
-from tests.support.client import Client
+from tests.support.client import PROVIDERS, Client
 from tests.support.gateway import ADMIN_KEY, DEFAULTS, ROOT, free_port, kill
 from tests.support.sandbox import SandboxControl
 from tests.support.stores import REDIS_URL, database_url, forget_keys, postgres
@@ -69,6 +69,12 @@ class Rig:
         await postgres(f"CREATE DATABASE {name}")
         return SETTINGS | {"ESIM_DATABASE_URL": database_url(name)} | self.cache()
 
+    def embedded_stores(self) -> Environment:
+        """The settings for an empty SQLite database and the memory cache."""
+        return SETTINGS | {
+            "ESIM_DATABASE_URL": f"sqlite:///{self.folder}/{secrets.token_hex(6)}.db"
+        }
+
     def cache(self) -> Environment:
         prefix = f"esim_bench_{secrets.token_hex(6)}"
         self._stack.push_async_callback(forget_keys, prefix)
@@ -80,12 +86,15 @@ class Rig:
         return connection
 
     async def sandbox(self) -> SandboxControl:
+        """With the four providers that every release has, so that figures can be compared."""
         port = free_port()
         file = self.folder / f"sandbox-{port}.env"
         options = ("--port", port, "--env-file", file, "--no-limits", "--settle-seconds", 0.05)
         process = await self.command({}, "sandbox", *options)
         await eventually(lambda: process.check_alive() or file.exists(), timeout=120)
-        environment = dict(line.split("=", 1) for line in file.read_text().splitlines())
+        wanted = tuple(f"ESIM_PROVIDERS__{slug.upper()}__" for slug in PROVIDERS)
+        lines = [line for line in file.read_text().splitlines() if line.startswith(wanted)]
+        environment = dict(line.split("=", 1) for line in lines)
         control = SandboxControl(f"http://127.0.0.1:{port}", environment)
         self._stack.push_async_callback(control.close)
         return control
@@ -97,7 +106,7 @@ class Rig:
         url = f"http://127.0.0.1:{port}"
         process = await self.command(environment | given, "serve", "--port", port)
         await self.until_serving(process, f"{url}/readyz")
-        graphql = Endpoint(self.session, f"{url}/graphql")
+        graphql = Endpoint(self.session, f"{url}/graphql", process.handle.pid)
         return Gateway(process, url, graphql, Client(self._http, url, ADMIN_KEY))
 
     async def command(self, environment: Environment, *arguments: object) -> Process:
@@ -106,6 +115,7 @@ class Rig:
     async def start(self, environment: Mapping[str, str], *command: object) -> Process:
         """In the rig's folder, where no `.env` can point it at a real provider or database."""
         inherited = {k: v for k, v in os.environ.items() if not k.upper().startswith("ESIM_")}
+        inherited.pop("PYTHONDONTWRITEBYTECODE", None)  # or every start would compile everything
         log = self.folder / f"{secrets.token_hex(4)}.log"
         with log.open("wb") as output:
             handle = await asyncio.create_subprocess_exec(

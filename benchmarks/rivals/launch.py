@@ -1,5 +1,6 @@
 """Starts each rival as one process, on the gateway's own database, cache and token secret."""
 
+import asyncio
 import sys
 from pathlib import Path
 
@@ -7,7 +8,9 @@ from benchmarks.calls import Endpoint, expect
 from benchmarks.rig import Environment, Rig
 from tests.support.gateway import free_port
 
-APOLLO = Path(__file__).parent / "apollo"
+NODE = Path(__file__).parent / "node"
+
+_installing = asyncio.Lock()
 
 
 async def stock_strawberry(rig: Rig, environment: Environment) -> Endpoint:
@@ -17,15 +20,26 @@ async def stock_strawberry(rig: Rig, environment: Environment) -> Endpoint:
 
 
 async def apollo_server(rig: Rig, environment: Environment) -> Endpoint:
-    if not (APOLLO / "node_modules" / ".package-lock.json").exists():
-        npm = await rig.start({}, "npm", "ci", "--ignore-scripts", "--no-audit", "--prefix", APOLLO)
-        expect(await npm.handle.wait() == 0, f"npm ci failed:\n{npm.log.read_text()}")
+    return await _node(rig, environment, "apollo.js")
+
+
+async def yoga_with_jit(rig: Rig, environment: Environment) -> Endpoint:
+    return await _node(rig, environment, "yoga.js")
+
+
+async def _node(rig: Rig, environment: Environment, script: str) -> Endpoint:
+    async with _installing:
+        if not (NODE / "node_modules" / ".package-lock.json").exists():
+            npm = await rig.start(
+                {}, "npm", "ci", "--ignore-scripts", "--no-audit", "--prefix", NODE
+            )
+            expect(await npm.handle.wait() == 0, f"npm ci failed:\n{npm.log.read_text()}")
     port = free_port()
     production = environment | {"NODE_ENV": "production", "PORT": str(port)}
-    return await _serve(rig, production, port, "node", APOLLO / "server.js")
+    return await _serve(rig, production, port, "node", NODE / script)
 
 
 async def _serve(rig: Rig, environment: Environment, port: int, *command: object) -> Endpoint:
-    endpoint = Endpoint(rig.session, f"http://127.0.0.1:{port}/graphql")
-    await rig.until_serving(await rig.start(environment, *command), endpoint.url)
-    return endpoint
+    process, url = await rig.start(environment, *command), f"http://127.0.0.1:{port}/graphql"
+    await rig.until_serving(process, url)
+    return Endpoint(rig.session, url, process.handle.pid)

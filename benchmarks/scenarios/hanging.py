@@ -63,8 +63,10 @@ async def measure(rig: Rig, plan: Plan) -> AsyncIterator[Row]:
 
     p99 = {name: [each.p99_ms for each in rounds] for name, rounds in results.items()}
     for name, samples in p99.items():
-        yield Row(f"p99 of the home screen while {name}", samples, " ms")
-    yield Row("p99: hanging against answering", ratios(p99[HUNG], p99[WELL]), "x", at_most=1.2)
+        yield Row(f"99th percentile of the home screen's latency while {name}", samples, " ms")
+    yield Row(
+        "The second, as a multiple of the first", ratios(p99[HUNG], p99[WELL]), "x", at_most=1.2
+    )
 
 
 async def _keep_asking(

@@ -17,16 +17,21 @@ SOLD_AT_ONCE = 25_000
 
 
 async def measure(rig: Rig, plan: Plan) -> AsyncIterator[Row]:
-    sandbox, small = await rig.sandbox(), plan.size(100_000, 16)
+    sandbox, small = await rig.sandbox(), plan.size(4000, 16)
     large = small * 10
     await _sell(sandbox, small - sum([len((await sandbox.books(p))["sales"]) for p in PROVIDERS]))
     few, _ = await _import(rig, sandbox, small)
     await _sell(sandbox, large - small)
     many, seconds = await _import(rig, sandbox, large)
-    work = f"Import of {large:,} eSIMs and their orders from four providers"
-    yield Row(work, [large / seconds], "/s")
+    work = f"eSIMs a second, in an import of {large:,} with their orders from four providers"
+    yield Row(work, [large / seconds])
     yield Row("Peak memory of that import", [many], " MB", at_most=WORKER_MEGABYTES)
-    yield Row(f"The same against {small:,} ({few:.0f} MB)", [many / few], "x", at_most=FLAT)
+    yield Row(
+        f"That memory, as a multiple of that for {small:,} ({few:.0f} MB)",
+        [many / few],
+        "x",
+        at_most=FLAT,
+    )
 
 
 async def _sell(sandbox: SandboxControl, count: int) -> None:

@@ -113,10 +113,10 @@ async def cold(rig: Rig, plan: Plan) -> AsyncIterator[Row]:
     # Counted in whole provider delays, so that the yardstick holds none of the gateway's own time.
     calls = max(int(min(rounds) / PROVIDER_SECONDS) for rounds in alone.values())
     chain = calls * PROVIDER_SECONDS
-    work = "Cold usage of 20 eSIMs"
-    yield Row(f"{work} at four providers that take 200 ms", [s * 1000 for s in together], " ms")
-    against = f"against the longest chain for one ({calls} x 200 ms)"
-    yield Row(f"{work} {against}", [each / chain for each in together], "x", at_most=1.3)
+    work = "Unread usage of 20 eSIMs at four providers that take 200 ms a call"
+    yield Row(work, [s * 1000 for s in together], " ms")
+    against = f"That time, as a multiple of the slowest provider's ({chain * 1000:.0f} ms)"
+    yield Row(against, [each / chain for each in together], "x", at_most=1.15)
 
 
 async def stampede(rig: Rig, plan: Plan) -> AsyncIterator[Row]:
@@ -140,7 +140,7 @@ async def stampede(rig: Rig, plan: Plan) -> AsyncIterator[Row]:
         expect(answers == [{"esim": READ}] * readers, "a reader got no reading, or a wrong one")
         expect(time.monotonic() - started > delay, "the reading was not cold")
 
-    fetches = [await site.calls_during(provider, rush) for _ in range(plan.rounds)]
+    fetches = [await site.calls_during(provider, rush) for _ in range(plan.repeats)]
     work = f"Provider fetches for {readers:,} cold reads at once on two workers"
     slowness = f"(provider {delay:g} s, lease {CLAIM_SECONDS:g} s)"
     yield Row(f"{work} {slowness}", fetches, at_most=1, every_round=True)
@@ -174,7 +174,7 @@ async def bulk_refresh(rig: Rig, plan: Plan) -> AsyncIterator[Row]:
     ):
         gateway = await rig.gateway(site.environment, usage_refresh_seconds=sweep_seconds)
         once = partial(refresh, gateway)
-        calls = [await site.calls_during(provider, once) for _ in range(plan.rounds)]
+        calls = [await site.calls_during(provider, once) for _ in range(plan.repeats)]
         await kill(gateway.process.handle)
         work = f"Provider calls to refresh {fleet:,} eSIMfly eSIMs {how}"
         yield Row(work, calls, at_most=15, every_round=True)

@@ -1,8 +1,6 @@
-// The home screen and the catalogue on Apollo Server, DataLoader, pg and ioredis.
+// The home screen and the catalogue on DataLoader, pg and ioredis, for both of the Node.js rivals.
 
 import { createSecretKey } from "node:crypto";
-import { ApolloServer } from "@apollo/server";
-import { startStandaloneServer } from "@apollo/server/standalone";
 import DataLoader from "dataloader";
 import { GraphQLError } from "graphql";
 import Redis from "ioredis";
@@ -17,7 +15,7 @@ const redis = new Redis(env.ESIM_REDIS_URL);
 const pool = new pg.Pool({ connectionString: env.ESIM_DATABASE_URL, max: 10, idleTimeoutMillis: 0 });
 pg.types.setTypeParser(pg.types.builtins.INT8, Number);
 
-const typeDefs = `#graphql
+export const typeDefs = `#graphql
   scalar ByteCount
   type Query { me: Subscriber, packages(filter: PackageFilter, first: Int = 20): PackageConnection! }
   type Subscriber { id: ID!, name: String, email: String, wallet: Wallet!, esims(first: Int = 20): EsimConnection! }
@@ -72,7 +70,7 @@ const rowsBy = (column, select) =>
 const money = (minor, currency) => ({ amount: (minor / 100).toFixed(2), currency });
 const moment = (text) => text.replace("Z", "+00:00");
 
-const resolvers = {
+export const resolvers = {
   Query: {
     me: async (_, __, context) => (await context.subscribers.load(context.subscriberId))[0],
     async packages(_, { filter, first }) {
@@ -125,13 +123,10 @@ function authenticate(header = "") {
   }
 }
 
-await startStandaloneServer(new ApolloServer({ typeDefs, resolvers }), {
-  listen: { host: "127.0.0.1", port: Number(env.PORT) },
-  context: async ({ req }) => ({
-    subscriberId: authenticate(req.headers.authorization),
-    subscribers: rowsBy("id", subscribers),
-    wallets: rowsBy("subscriber_id", wallets),
-    esims: rowsBy("subscriber_id", esims),
-    samples: new DataLoader((keys) => redis.mget(keys)),
-  }),
+export const contextFor = (authorization) => ({
+  subscriberId: authenticate(authorization),
+  subscribers: rowsBy("id", subscribers),
+  wallets: rowsBy("subscriber_id", wallets),
+  esims: rowsBy("subscriber_id", esims),
+  samples: new DataLoader((keys) => redis.mget(keys)),
 });
