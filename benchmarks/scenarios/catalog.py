@@ -10,7 +10,6 @@ import asyncpg
 
 from app.catalog.package import Package
 from app.core.sizes import GB
-from app.subscribers.tables import SUBSCRIBER
 from benchmarks.calls import Call, Endpoint, agreed_answers, expect, together
 from benchmarks.figures import WORKER_MEGABYTES, Row, ratios
 from benchmarks.load import Load
@@ -18,7 +17,6 @@ from benchmarks.machine import peak_megabytes
 from benchmarks.plan import Plan
 from benchmarks.rig import Environment, Gateway, Rig, sync_catalog
 from benchmarks.rivals.launch import apollo_server
-from benchmarks.screens import token_for
 from tests.support.sandbox import SandboxControl
 from tests.support.waiting import eventually
 
@@ -31,7 +29,7 @@ query Catalogue($filter: PackageFilter) {
 }
 """
 PRICE = "query Price($id: ID!) { package(id: $id) { price { amount } } }"
-CACHED, UNCACHED, APOLLO = "gateway with its response cache", "gateway without it", "Apollo Server"
+CACHED, UNCACHED, APOLLO = "the gateway with its cache", "the gateway without it", "Apollo Server"
 REPRICED = "esimdatastore"
 
 
@@ -50,7 +48,8 @@ async def measure(rig: Rig, plan: Plan) -> AsyncIterator[Row]:
         apollo_server(rig, environment),
     )
     servers = {CACHED: cached.graphql, UNCACHED: uncached.graphql, APOLLO: apollo}
-    calls = _fifty_filters(packages)
+    token = (await cached.operator.subscriber(credit=0)).credential
+    calls = _fifty_filters(token, packages)
     shortest = min(len(each["packages"]["nodes"]) for each in await agreed_answers(servers, calls))
     expect(shortest >= plan.size(100, 1), f"a page has only {shortest} packages")
 
@@ -58,25 +57,38 @@ async def measure(rig: Rig, plan: Plan) -> AsyncIterator[Row]:
     results = await plan.interleave({name: partial(load.on, at) for name, at in servers.items()})
     rates = {name: [each.per_second for each in rounds] for name, rounds in results.items()}
     for name, samples in rates.items():
-        yield Row(f"Catalogue, 100 of {total:,} packages: {name}", samples, "/s")
+        yield Row(f"Pages of 100 out of {total:,} packages, a second: {name}", samples)
     for cache, name, target in (("cached", CACHED, 1.5), ("uncached", UNCACHED, None)):
         against = ratios(rates[name], rates[APOLLO])
-        yield Row(f"Catalogue: gateway, {cache}, against {APOLLO}", against, "x", at_least=target)
+        yield Row(
+            f"The gateway's rate, {cache}, as a multiple of that of {APOLLO}",
+            against,
+            "x",
+            at_least=target,
+        )
 
     package = next(each for each in packages if each.provider == REPRICED)
     changes = _changes(uncached, sandbox, environment, package)
     timers = {
-        name: partial(_until_shown, cached.graphql, package, c) for name, c in changes.items()
+        name: partial(_until_shown, cached.graphql, token, package, c)
+        for name, c in changes.items()
     }
     for name, seconds in (await plan.interleave(timers, warm_up=False)).items():
-        yield Row(f"{name} shows on another worker", seconds, " s", at_most=5, every_round=True)
+        yield Row(
+            f"Time until {name} shows on another worker", seconds, " s", at_most=5, every_round=True
+        )
     peak = peak_megabytes(cached.process.handle.pid)
-    yield Row(f"Peak memory of a worker, {total:,} packages", [peak], " MB", None, WORKER_MEGABYTES)
+    yield Row(
+        f"Peak memory of a worker that holds {total:,} packages",
+        [peak],
+        " MB",
+        None,
+        WORKER_MEGABYTES,
+    )
 
 
-def _fifty_filters(packages: Sequence[Package]) -> list[Call]:
+def _fifty_filters(token: str, packages: Sequence[Package]) -> list[Call]:
     covered = Counter(country for each in packages for country in each.offer.countries)
-    token = token_for(SUBSCRIBER.new())
     return [
         Call.of(token, PAGE, filter={"countries": [country], **more})
         for country, _ in covered.most_common(25)
@@ -124,14 +136,14 @@ def _changes(
         await sandbox.request("PUT", path, price=str(next(steps)))
         await sync_catalog(one_provider)
 
-    return {"A new markup": set_markup, "A synced price": sync}
+    return {"a new markup": set_markup, "a synced price": sync}
 
 
 async def _until_shown(
-    worker: Endpoint, package: Package, change: Callable[[], Awaitable[None]]
+    worker: Endpoint, token: str, package: Package, change: Callable[[], Awaitable[None]]
 ) -> float:
     """Seconds from the start of the change until the worker's cached answer gives way."""
-    call = Call.of(token_for(SUBSCRIBER.new()), PRICE, id=package.id)
+    call = Call.of(token, PRICE, id=package.id)
     before, started = await worker.ask(call), time.perf_counter()
 
     async def shown() -> float | None:
