@@ -1,10 +1,10 @@
 """Money as integer minor units with a currency."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from functools import lru_cache
 from typing import Self
 
 from babel.numbers import get_currency_precision
@@ -20,9 +20,18 @@ class CurrencyMismatch(TypeError):
     """Two currencies met in one sum or comparison."""
 
 
-@lru_cache(maxsize=512)
+# A process serves one database, whose amounts all share these.
+_exponents: dict[str, int] = {}
+
+
+def use_exponents(stored: Mapping[str, int]) -> None:
+    """Go by the decimals that the stored amounts were written with, whatever Babel now says."""
+    _exponents.update(stored)
+
+
 def minor_digits(currency: str) -> int:
-    return get_currency_precision(currency)
+    digits = _exponents.get(currency)
+    return get_currency_precision(currency) if digits is None else digits
 
 
 def is_sane(amount: Decimal) -> bool:
@@ -65,6 +74,11 @@ class Money:
     @property
     def amount(self) -> Decimal:
         return Decimal(self.minor).scaleb(-minor_digits(self.currency))
+
+    @property
+    def as_limit(self) -> Decimal:
+        """As a `maxPrice`, which must be above zero: what is free may cost one minor unit."""
+        return Money(max(self.minor, 1), self.currency).amount
 
     def __add__(self, other: "Money") -> "Money":
         return Money(self.minor + self._minor_of(other), self.currency)

@@ -7,6 +7,7 @@ import sqlalchemy as sa
 
 from app.core.money import Money
 from app.esims.tables import Esim
+from app.finance.days import misstated_days
 from app.infra.database import Database
 from app.metering.tables import ChargeState, UsageCharge
 from app.orders.tables import OPEN_STATUSES, Order, OrderStatus, Payment, Refund, RefundStatus
@@ -61,6 +62,9 @@ async def imbalances(db: Database, rated_currencies: list[str]) -> AsyncIterator
     ):
         cause = f"there is no exchange rate for {currency}" if currency else "it has no currency"
         yield f"usage charge {charge_id} of {slug} is not booked: {cause}"
+
+    async for day in misstated_days(db):
+        yield f"the report's sums for {day} are out of date; delete that row of report_days"
 
 
 def _sum(column: Any, *where: Any) -> Any:

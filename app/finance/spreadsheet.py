@@ -6,12 +6,15 @@ from decimal import Decimal
 from typing import TextIO
 
 from app.core.money import Money
-from app.finance.report import Figures, Grouping, Report
+from app.finance.figures import Figures
+from app.finance.report import Grouping, Report
 
 UNKNOWN = "unknown"
 
 _FIGURE = re.compile(r"\W*\d[\W\d]*")  # such as "1 000", "(5)" or "$5"
-_AMOUNTS = (
+# New columns go at the end, since a spreadsheet's formulas name them by position.
+_COLUMNS = (
+    "orders",
     "revenue",
     "subscriber_refunds",
     "cost",
@@ -20,6 +23,9 @@ _AMOUNTS = (
     "known_cost",
     "known_margin",
     "from_wallets",
+    "unknown_lines",
+    "revenue_of_unknown_cost",
+    "refunds_left_out",
 )
 
 
@@ -36,18 +42,22 @@ async def write_csv(report: Report, file: TextIO) -> None:
     file.write("\ufeff")  # without the mark, Excel reads UTF-8 as a legacy code page
     # Text is always quoted, so a semicolon cannot start a new cell where that is the separator.
     writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
-    writer.writerow(("group", "key", "name", "currency", "orders", *_AMOUNTS, "unknown_lines"))
+    writer.writerow(("group", "key", "name", "currency", *_COLUMNS))
 
     def write(group: str, figures: Figures) -> None:
-        about = (group, figures.key, as_text(figures.name), report.currency, figures.orders)
-        amounts = (_amount(getattr(figures, name)) for name in _AMOUNTS)
-        writer.writerow((*about, *amounts, figures.unknown_lines))
+        about = (group, figures.key, as_text(figures.name), report.currency)
+        writer.writerow((*about, *(_cell(getattr(figures, name)) for name in _COLUMNS)))
 
     write("total", await report.totals())
+    for group, rows in (("day", await report.by_day()), ("provider", await report.by_provider())):
+        for figures in rows:
+            write(group, figures)
     for grouping in Grouping:
         async for figures in report.every(grouping):
             write(grouping.lower(), figures)
 
 
-def _amount(money: Money | None) -> Decimal | str:
-    return UNKNOWN if money is None else money.amount
+def _cell(value: Money | int | None) -> Decimal | int | str:
+    if isinstance(value, Money):
+        return value.amount
+    return UNKNOWN if value is None else value

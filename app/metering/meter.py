@@ -1,6 +1,7 @@
 """Collects usage charges by poll and webhook, and books each to its subscriber's wallet."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 
 import structlog
 from sqlmodel import col, select
@@ -9,13 +10,13 @@ from app.catalog.catalog import Catalog
 from app.core import clock
 from app.core.countries import country_name
 from app.core.iccid import normalize_iccid
-from app.core.money import Money
+from app.core.money import minor_digits
 from app.esims.inventory import Inventory, lock_esim
 from app.esims.tables import Esim
 from app.infra.database import Database, Transaction
 from app.infra.jobs import Jobs, Lease
 from app.infra.state import read_state, write_state
-from app.metering.tables import ChargeState, UsageCharge
+from app.metering.tables import PARTS_OF_A_MINOR_UNIT, ChargeState, UsageCharge
 from app.providers.calls import Lane, Terms, calling
 from app.providers.errors import ProviderError
 from app.providers.protocol import Meters
@@ -122,13 +123,12 @@ class Meter:
         pricing, now = self._catalog.pricing, clock.now()
         rate = pricing.rate(charge.cost_currency)
         assert rate is not None
-        # The provider's times have no fraction of a second.
-        earlier = esim.assigned_at and charge.used_at < esim.assigned_at.replace(microsecond=0)
-        if earlier or esim.subscriber_id is None:
+        if esim.subscriber_id is None or esim.was_assigned_after(charge.used_at):
             await tx.change(charge, waiting, state=ChargeState.WAIVED, esim_id=esim.id)
             return
-        package_id = esim.package.id if esim.package else None
-        markup = pricing.markup(esim.provider, charge.country, package_id, pricing.markup_percent)
+        # A rule for the package is about its issue fee, and not about the data used later.
+        markup = pricing.markup(esim.provider, charge.country, None, pricing.markup_percent)
+        cost = Fraction(charge.cost * rate) * 10 ** minor_digits(pricing.currency)
         price = pricing.price(charge.cost, rate, markup)
         booked = await tx.change(
             charge,
@@ -138,7 +138,8 @@ class Meter:
             subscriber_id=esim.subscriber_id,
             rate=rate,
             price_minor=price.minor,
-            booked_cost_minor=Money.of(charge.cost * rate, pricing.currency).minor,
+            booked_cost_minor=round(cost),
+            cost_remainder=round((cost - round(cost)) * PARTS_OF_A_MINOR_UNIT),
             booked_at=now,
         )
         if not booked:

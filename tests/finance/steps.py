@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from pypdf import PdfReader
 
 AMOUNTS = ("revenue", "subscriberRefunds", "cost", "providerRefunds", "margin")
-_KNOWN = ("knownCost", "knownMargin", "fromWallets")
+_KNOWN = ("knownCost", "knownMargin", "fromWallets", "revenueOfUnknownCost", "refundsLeftOut")
 _ROW = "key name orders unknownLines " + " ".join(f"{n} {{ amount }}" for n in AMOUNTS + _KNOWN)
 _REPORT = f"""query($month: String!) {{ monthlyReport(month: $month) {{
   totals {{ ...Row }} byDay {{ ...Row }} byProvider {{ ...Row }} csvPath pdfPath
@@ -21,6 +21,12 @@ def this_month():
 
 async def report(operator, month=None):
     return (await operator.data(_REPORT, month=month or this_month()))["monthlyReport"]
+
+
+async def daily(operator, **arguments):
+    query = f"""query($days: Int, $until: Date) {{
+                  dailyReport(days: $days, until: $until) {{ {_ROW} }} }}"""
+    return (await operator.data(query, **arguments))["dailyReport"]
 
 
 def figures(row, names=AMOUNTS):

@@ -11,6 +11,9 @@ AS_TEXT = {
     "1 000": "'1 000",
     'Doe, "Jo";=1\nLtd': 'Doe, "Jo";=1\nLtd',
     "Zoë Dvořák-Łoś": "Zoë Dvořák-Łoś",
+    "Иван Петров": "Иван Петров",
+    "Łukasz Żółć": "Łukasz Żółć",
+    "Νίκος Παπάς 🌍": "Νίκος Παπάς 🌍",
     "山田太郎": "山田太郎",
 }
 
@@ -26,7 +29,8 @@ async def test_names_stay_text_in_both_forms(operator):
 
     cells = {row["key"]: row["name"] for row in csv_rows(sheet) if row["group"] == "subscriber"}
     assert cells == {ids[name]: cell for name, cell in AS_TEXT.items()}
-    assert "Zoë Dvorák-Los" in printed
+    for name in ("Zoë Dvořák-Łoś", "Иван Петров", "Łukasz Żółć", "Νίκος Παπάς"):
+        assert f"{name} 1 6.10" in printed
     assert f"{package['name']} (esimfly)" in printed
     assert ids["山田太郎"] in printed
 

@@ -6,8 +6,9 @@ from decimal import Decimal
 from sqlmodel import col
 
 from app.core.sizes import GB
+from app.finance.books import imbalances
 from app.orders.tables import Order, Refund
-from tests.finance.steps import csv_rows, download, figures, pdf_text, report, this_month
+from tests.finance.steps import csv_rows, daily, download, figures, pdf_text, report, this_month
 from tests.support.client import amount, codes, key
 from tests.support.waiting import eventually
 
@@ -62,6 +63,7 @@ async def test_a_worked_month(world):
     assert figures(totals) == "6 44.50 8.88 unknown 7.00 unknown"
     assert figures(totals, ("knownCost", "knownMargin", "fromWallets")) == "6 26.79 4.84 27.99"
     assert totals["unknownLines"] == 1
+    assert figures(totals, ("revenueOfUnknownCost", "refundsLeftOut")) == "6 10.99 0.00"
     assert {row["key"]: figures(row) for row in month["byProvider"]} == {
         "esimdatastore": "3 22.01 8.88 17.60 7.00 2.53",
         "esimfly": "1 7.63 0.00 6.10 0.00 1.53",
@@ -85,13 +87,14 @@ async def test_a_worked_month(world):
 
     total, *rows = csv_rows(await download(operator, month["csvPath"]))
     assert ",".join(total.values()) == (
-        f"total,{this_month()},,USD,6,44.50,8.88,unknown,7.00,unknown,26.79,4.84,27.99,1"
+        f"total,{this_month()},,USD,6,44.50,8.88,unknown,7.00,unknown,26.79,4.84,27.99,1,10.99,0.00"
     )
     for group in ("day", "provider", "package", "subscriber"):
         revenues = [Decimal(row["revenue"]) for row in rows if row["group"] == group]
         assert sum(revenues) == Decimal("44.50"), group
     printed = pdf_text(await download(operator, month["pdfPath"]))
-    assert "6 44.50 8.88 unknown 7.00 unknown" in printed
+    assert "6 44.50 8.88 unknown 7.00 unknown 4.84" in printed
+    assert "The known margin leaves out 10.99 of revenue" in printed
     assert "Ann 3 16.50 0.00 13.19 0.00 3.31" in printed
 
     await gateway.stop()
@@ -137,7 +140,18 @@ async def test_each_line_falls_in_the_utc_month_in_which_it_settled(gateway, ope
         "2025-01-01": "1 6.10 0.00 6.10 0.00 0.00",
         "2025-01-31": "0 0.00 10.99 0.00 0.00 -10.99",  # this provider returns nothing
     }
-    assert figures((await report(operator, "2025-01"))["totals"], ["knownMargin"]) == "1 0.00"
+    january = (await report(operator, "2025-01"))["totals"]
+    assert figures(january, ["knownMargin", "refundsLeftOut"]) == "1 0.00 10.99"
+    around = await daily(operator, days=3, until="2025-01-02")
+    assert [(day["key"], day["revenue"]["amount"]) for day in around] == [
+        ("2024-12-31", "6.10"),
+        ("2025-01-01", "6.10"),
+        ("2025-01-02", "0.00"),
+    ]
+    assert len(await daily(operator)) == 30
+    for arguments in ("days: 0", "days: 367", 'until: "0001-01-01"', 'until: "9999-12-31"'):
+        refused = await operator.raw(f"{{ dailyReport({arguments}) {{ key }} }}")
+        assert codes(refused) == ["INVALID_INPUT"], arguments
     assert figures((await report(operator, "2025-02"))["totals"]) == "0 0.00 0.00 0.00 0.00 0.00"
     assert codes(await operator.raw('{ monthlyReport(month: "2025-13") { month } }')) == [
         "INVALID_INPUT"
@@ -150,3 +164,12 @@ async def test_each_line_falls_in_the_utc_month_in_which_it_settled(gateway, ope
     two = (await operator.data(query, after=after))["monthlyReport"]["byPackage"]
     assert [page["nodes"][0]["key"] for page in (one, two)] == sorted([fly["id"], tech["id"]])
     assert (one["totalCount"], two["pageInfo"]["hasNextPage"]) == (2, False)
+
+    # Days that are over were summed once, and `reconcile` notices if their lines are edited.
+    db = gateway.services.db
+    assert [line async for line in imbalances(db, ["USD"])] == []
+    async with db.transaction() as tx:
+        await tx.update(Order, col(Order.id) == first["id"], booked_cost_minor=1)
+    assert (await days("2025-01"))["2025-01-01"] == "1 6.10 0.00 6.10 0.00 0.00"
+    [stale] = [line async for line in imbalances(db, ["USD"])]
+    assert "2025-01-01 are out of date" in stale

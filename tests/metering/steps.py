@@ -5,6 +5,7 @@ import time
 
 from sqlmodel import col, select
 
+from app.events.tables import Event
 from app.inbox.tables import IncomingEvent
 from app.sandbox.nxtl.webhooks import SECRET, sign
 from tests.support.client import amount
@@ -20,6 +21,16 @@ async def events(sandbox, provider, name, since=0):
         ]
 
     return await eventually(sent)
+
+
+async def recorded(gateway, type, at_least=0):
+    """The data of the gateway's own events of this type, oldest first."""
+
+    async def enough():
+        found = await gateway.services.db.all(select(Event).filter_by(type=type).order_by(Event.id))
+        return len(found) >= at_least and [[each.data for each in found]]
+
+    return (await eventually(enough))[0]
 
 
 async def deliver(gateway, provider, event):

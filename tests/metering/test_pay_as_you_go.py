@@ -5,6 +5,7 @@ import json
 from decimal import ROUND_UP, Decimal
 
 from app.core.sizes import GB, MB
+from tests.finance.steps import figures, report
 from tests.metering.steps import deliver, entries, events, nxtl_event, until_handled
 from tests.support.client import codes, key
 from tests.usage.steps import buy_esim, import_fleet, until_esim
@@ -48,6 +49,24 @@ async def test_a_charge_is_booked_once_by_webhook_or_poll_or_both(world):
     await deliver(polling, "nxtl", racing)
     assert await entries(subscriber, "USAGE", 3) == [first, second, third]
     assert second == Decimal("-0.01")
+
+
+async def test_small_charges_are_summed_before_rounding_and_ignore_the_issue_fees_markup(world):
+    gateway = await world.gateway(metering_seconds=0.1)
+    operator, subscriber = gateway.operator, await gateway.operator.subscriber()
+    package = await operator.package("nxtl")
+    await operator.must("setMarkup", scope="PACKAGE", target=package["id"], percent="900")
+    order = await subscriber.buy(package)
+    await operator.must("setTier", esimId=order["esim"]["id"], tier="cheapest")
+    assert order["price"]["amount"] == "19.90"
+
+    for _ in range(30):  # each costs 0.002 EUR or so
+        await world.sandbox.use(order["esim"]["iccid"], 2 * MB, "JP")
+
+    assert await entries(subscriber, "USAGE", 30) == [Decimal("-0.01")] * 30
+    rows = {row["key"]: row for row in (await report(operator))["byPackage"]["nodes"]}
+    assert figures(rows["usage"]) == "0 0.30 0.00 0.07 0.00 0.23"
+    assert figures((await report(operator))["totals"], ("cost", "knownMargin")) == "1 2.06 18.14"
 
 
 async def test_an_empty_wallet_suspends_and_a_credit_lifts_only_that(world):

@@ -1,23 +1,34 @@
-from collections.abc import Awaitable, Sequence
+from collections.abc import Awaitable
+from datetime import date
 from functools import partial
 from typing import Annotated, Any
 
 from app.access.caller import Scope
 from app.core.text import storable
-from app.finance.report import Figures, Grouping, Month, Report
+from app.finance.figures import Figures
+from app.finance.report import MAX_DAYS, Grouping, Month, Report, daily_figures
 from app.graphql.context import Info
 from app.graphql.declare import LIVE_CALL, arg, field, output
 from app.graphql.money import Money
 from app.graphql.paging import After, Connection, First, Page
 from app.infra.paging import bad_cursor, decode_cursor, encode_cursor, page_size
 
-_SCAN = 5 * LIVE_CALL  # each of these fields sums the whole month
+_SCAN = 5 * LIVE_CALL  # each of these fields may sum a whole month
 
 
 def monthly_report(info: Info, month: Annotated[str, arg("Such as `2026-11`, in UTC.")]) -> Report:
     return Report(
         info.context.db, info.context.services.catalog.pricing.currency, Month.parse(month)
     )
+
+
+def daily_report(
+    info: Info,
+    days: Annotated[int | None, arg(f"How many days, at most {MAX_DAYS}; 30 unless given.")] = None,
+    until: Annotated[date | None, arg("The last day; today in UTC unless given.")] = None,
+) -> Awaitable[list[Figures]]:
+    currency = info.context.services.catalog.pricing.currency
+    return daily_figures(info.context.db, currency, days, until)
 
 
 def month_of(root: Report) -> str:
@@ -28,6 +39,14 @@ def totals(root: Report) -> Awaitable[Figures]:
     return root.totals()
 
 
+def by_day(root: Report) -> Awaitable[list[Figures]]:
+    return root.by_day()
+
+
+def by_provider(root: Report) -> Awaitable[list[Figures]]:
+    return root.by_provider()
+
+
 def _download(form: str) -> Any:
     def path(root: Report) -> str:
         return f"/reports/{root.month}.{form}"
@@ -35,21 +54,14 @@ def _download(form: str) -> Any:
     return field(f"Where to GET it as {form.upper()}, with the same Authorization header.", path)
 
 
-def _listed(description: str, grouping: Grouping) -> Any:
-    async def rows(root: Report) -> Sequence[Figures]:
-        return (await root.page(grouping, 100)).items
-
-    return field(description, rows, cost=_SCAN, size=31)
-
-
 def _paged(description: str, grouping: Grouping) -> Any:
     async def rows(root: Report, first: First = None, after: After = None) -> Page[Figures]:
-        group, key = (grouping, None) if after is None else decode_cursor(after, str, str)
+        group, key = decode_cursor(after, str, str) if after else (grouping, None)
         if group != grouping or (key and key != storable(key)):
             raise bad_cursor()
         return Page(
             await root.page(grouping, page_size(first), key),
-            after is not None,
+            bool(after),
             partial(root.count, grouping),
             lambda row: encode_cursor(grouping, row.key),
         )
@@ -70,9 +82,14 @@ class ReportRow:
     cost: Money | None = field("Charged by providers; null if any part of it is unknown.")
     provider_refunds: Money | None = field("Returned by providers; null if any part is unknown.")
     margin: Money | None = field("Revenue less cost, net of both refunds; null if either is null.")
-    unknown_lines: int = field("Sales and refunds for which the provider's amount is unknown.")
-    known_cost: Money = field("The cost of the other sales.")
-    known_margin: Money = field("The margin on sales of known cost, net of their refunds.")
+    unknown_lines: int = field("How many sales and refunds have an amount that is not known.")
+    known_cost: Money = field("The cost of the sales whose cost is known.")
+    known_margin: Money = field(
+        "The margin on the sales whose cost is known, net of their refunds. It is never null, and "
+        "equals `margin` when nothing is left out."
+    )
+    revenue_of_unknown_cost: Money = field("The revenue that `knownMargin` leaves out.")
+    refunds_left_out: Money = field("The refunds to subscribers that `knownMargin` leaves out.")
     from_wallets: Money = field("Revenue less refunds that went through wallets' ledgers.")
 
 
@@ -82,8 +99,10 @@ class MonthlyReport:
 
     month: str = field("Such as `2026-11`.", month_of)
     totals: ReportRow = field("The whole month.", totals, cost=_SCAN)
-    by_day: list[ReportRow] = _listed("Each day on which something was booked.", Grouping.DAY)
-    by_provider: list[ReportRow] = _listed("Each provider.", Grouping.PROVIDER)
+    by_day: list[ReportRow] = field(
+        "Each day on which something was booked.", by_day, cost=_SCAN, size=31
+    )
+    by_provider: list[ReportRow] = field("Each provider.", by_provider, cost=_SCAN, size=31)
     by_package: Connection[ReportRow] = _paged("Each package, in order of id.", Grouping.PACKAGE)
     by_subscriber: Connection[ReportRow] = _paged("Each subscriber, by id.", Grouping.SUBSCRIBER)
     csv_path: str = _download("csv")
@@ -94,4 +113,12 @@ class MonthlyReport:
 class FinanceQueries:
     monthly_report: MonthlyReport | None = field(
         "Revenue, cost and margin for a month.", monthly_report, needs=Scope.FINANCE
+    )
+    daily_report: list[ReportRow] | None = field(
+        "Revenue, cost and margin for each of the last UTC days, oldest first, as for a chart. "
+        "A day on which nothing was booked is a row of zeros.",
+        daily_report,
+        needs=Scope.FINANCE,
+        cost=_SCAN,
+        size=31,
     )
