@@ -3,7 +3,7 @@
 import pytest
 
 from app.core.sizes import GB, MB
-from tests.metering.steps import entries
+from tests.metering.steps import entries, recorded
 from tests.support.client import amount, codes
 from tests.support.waiting import eventually
 from tests.usage.steps import calls_to
@@ -66,22 +66,52 @@ async def test_renewals_are_booked_once_and_can_be_stopped_and_resumed(
     assert await subscriber.wallet() == (100 - 3 * price, 0)
 
 
-async def test_a_renewal_into_debt_stops_the_series_until_it_is_resumed(sandbox, operator, monthly):
+async def test_a_series_pauses_while_the_wallet_cannot_pay(gateway, sandbox, operator, monthly):
+    price = amount(monthly["price"])
+    subscriber = await operator.subscriber(credit=3 * price)
+    await sandbox.fault(SLUG, "server_error", STOP)
+    older, newer = [await subscriber.buy(monthly) for _ in range(2)]
+
+    async def statuses():
+        found = [await subscriber.order(each, "renewalStatus") for each in (older, newer)]
+        return [each["renewalStatus"] for each in found]
+
+    await until_renewing(sandbox, newer["esim"], False)  # the money that is left is the older's
+    await sandbox.change(newer["esim"]["iccid"], "renew")
+    assert await statuses() == ["RENEWING", "PAUSED"]
+    refused = await subscriber.mutate("resumeRenewal", orderId=newer["id"])
+    assert codes(refused) == ["INSUFFICIENT_FUNDS"]
+
+    await sandbox.change(older["esim"]["iccid"], "renew")
+    await until_renewing(sandbox, older["esim"], False)
+    assert await subscriber.wallet() == (0, 0)
+
+    await subscriber.must("stopRenewal", orderId=older["id"])
+    await operator.credit(subscriber, 10 * price)
+    await until_renewing(sandbox, newer["esim"], True)
+    await after_two_checks(sandbox)
+    assert await statuses() == ["STOPPED", "RENEWING"]
+    assert not (await sandbox.inspect(older["esim"]["iccid"]))["renewing"]
+    changes = await recorded(gateway, "order.renewal_changed")
+    told = [each["renewalStatus"] for each in changes if each["orderId"] == newer["id"]]
+    assert told == ["PAUSED", "RENEWING"]
+
+
+async def test_the_operator_can_allow_one_instalment_on_credit(sandbox, operator, monthly):
     price = amount(monthly["price"])
     subscriber = await operator.subscriber(credit=price)
     order = await subscriber.buy(monthly)
-    await sandbox.fault(SLUG, "server_error", STOP)
+    await until_renewing(sandbox, order["esim"], False)
 
+    await operator.must("resumeRenewal", orderId=order["id"])
+    await after_two_checks(sandbox)
     await sandbox.change(order["esim"]["iccid"], "renew")
 
     await until_renewing(sandbox, order["esim"], False)
     assert await subscriber.wallet() == (-price, 0)
-    refused = await subscriber.mutate("resumeRenewal", orderId=order["id"])
-    assert codes(refused) == ["INSUFFICIENT_FUNDS"]
-
-    await operator.must("resumeRenewal", orderId=order["id"])
+    await operator.credit(subscriber, 10 * price)
     await after_two_checks(sandbox)
-    assert (await sandbox.inspect(order["esim"]["iccid"]))["renewing"]
+    assert await subscriber.order(order, "renewalStatus") == {"renewalStatus": "STOPPED"}
 
 
 async def test_a_refund_ends_the_series(sandbox, subscriber, monthly):
