@@ -22,7 +22,7 @@ from app.subscribers.directory import current_subscriber
 MAX_RULES = 1000
 _MAX_DAYS = 3650
 
-_OF_ESIMS = (AlertMetric.DATA_LEFT, AlertMetric.DAYS_LEFT)
+_OF_ESIMS = (AlertMetric.DATA_LEFT, AlertMetric.DATA_LEFT_PERCENT, AlertMetric.DAYS_LEFT)
 _OF_WALLETS = (AlertMetric.DAILY_SPEND, AlertMetric.SUBSCRIBER_BALANCE)
 _METRICS_FOR = {
     AlertAction.NOTIFY: tuple(AlertMetric),
@@ -100,6 +100,8 @@ class AlertRules:
             Money.parse(value, self._currency, "threshold")
         if draft.metric is AlertMetric.DAYS_LEFT and value > _MAX_DAYS:
             raise InvalidInput("threshold", f"may be at most {_MAX_DAYS} days")
+        if draft.metric is AlertMetric.DATA_LEFT_PERCENT and (value >= 100 or value * 100 % 1):
+            raise InvalidInput("threshold", "must be a percentage below 100, to 2 decimal places")
         if draft.metric in (AlertMetric.DATA_LEFT, AlertMetric.PROVIDER_STOCK) and value % 1:
             raise InvalidInput("threshold", "must be a whole number")
         return value

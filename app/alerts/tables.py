@@ -16,6 +16,7 @@ ALERT = IdKind("alr", "alert")
 
 class AlertMetric(Word):
     DATA_LEFT = auto()
+    DATA_LEFT_PERCENT = auto()
     DAYS_LEFT = auto()
     DAILY_SPEND = auto()
     SUBSCRIBER_BALANCE = auto()

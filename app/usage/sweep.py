@@ -1,12 +1,12 @@
 """Refreshes readings that nobody is asking for, so that statuses and alerts follow."""
 
-from datetime import datetime
+from collections.abc import Sequence
 
 import sqlalchemy as sa
 from sqlmodel import col, select
 
 from app.core import clock
-from app.core.sizes import MB
+from app.esims.inventory import lock_esims
 from app.esims.tables import Esim
 from app.infra.database import Database
 from app.infra.jobs import Lease
@@ -15,18 +15,15 @@ from app.providers.errors import NotApplied, ProviderError
 from app.providers.rests import Rests
 from app.providers.values import EsimStatus
 from app.usage.fetcher import Fetcher
-from app.usage.tables import LastReading
+from app.usage.tables import ENDED, LOW_BYTES, LastReading, Urgency
 
 SWEEP_USAGE = "usage.sweep"
-_LOW_BYTES = 500 * MB
-_SOON_SECONDS = 2 * 86_400
-# How many freshness periods a reading may age, by urgency: running out, in use, idle.
-_PERIODS = (1, 6, 72)
+# How many freshness periods a reading may age.
+_PERIODS = {Urgency.RUNNING_OUT: 1, Urgency.IN_USE: 6, Urgency.IDLE: 72}
 # Growing, so that a tiny budget goes to the most urgent, and a large one to bulk calls.
 _BATCHES = (1, 15, 84, 900)
 _REFUSED_REST_SECONDS = 3600
-# Ranking reads all of a provider's eSIMs. On a large fleet, rounds thin out to keep it this rare.
-_RANKING_SHARE = 0.01
+_ROUND = sum(_BATCHES)
 
 
 class Sweep:
@@ -46,8 +43,9 @@ class Sweep:
         if not lease.period:
             return None
         started = clock.now()
-        due = await self._most_urgent(lease.key)
-        ranking_took = clock.seconds_since(started)
+        ranked = await self.most_urgent(lease.key)
+        due = [esim for esim in ranked if esim.status not in ENDED]
+        await self._retire(lease, [esim.id for esim in ranked if esim.status in ENDED])
         for size in _BATCHES:
             batch, due = due[:size], due[size:]
             with calling(Terms(Lane.SPARE, patience=0.5)):
@@ -58,30 +56,56 @@ class Sweep:
                     self._rests.note(esim_id, error)
             if any(isinstance(error, NotApplied) for error in errors.values()):
                 break
-        return max(lease.period, ranking_took / _RANKING_SHARE) if ranking_took > 1 else None
+        return None
 
-    async def _most_urgent(self, slug: str) -> list[Esim]:
-        reading = LastReading.table().c
-        low = (reading.remaining_bytes < _LOW_BYTES) & (col(Esim.status) != EsimStatus.DEPLETED)
-        ending = reading.expires_at < clock.in_seconds(_SOON_SECONDS)
-        in_use = col(Esim.status).in_((EsimStatus.ACTIVE, EsimStatus.UNKNOWN))
-        urgency = sa.case((low | ending, 0), (in_use, 1), else_=2)
+    async def most_urgent(self, slug: str) -> list[Esim]:
+        """Each kind of candidate has an index, so the work follows what is due, not the fleet."""
+        reading, resting = LastReading.table().c, self._rests.resting()
+        low = (reading.remaining_bytes < LOW_BYTES) & (col(Esim.status) != EsimStatus.DEPLETED)
         # Elsewhere the oldest goes first, or a short budget would never reach a large plan.
-        least_left = sa.case((low, reading.remaining_bytes))
-        aged = (
-            (urgency == level) & (reading.fetched_at < self._ago(periods))
-            for level, periods in enumerate(_PERIODS)
+        least_left = sa.case((low, reading.remaining_bytes)).nulls_last()
+        in_use = col(Esim.status).in_((EsimStatus.ACTIVE, EsimStatus.UNKNOWN))
+        by_status = sa.case((in_use, int(Urgency.IN_USE)), else_=int(Urgency.IDLE))
+
+        unread = sa.select(col(Esim.id)).where(
+            col(Esim.provider) == slug,
+            col(Esim.read_revision) < Esim.revision,
+            col(Esim.id).not_in(resting),
         )
-        outdated = reading.esim_id.is_(None) | (reading.revision < Esim.revision)
+        kinds = [unread.order_by(col(Esim.revised_at).desc())]
+        for urgency, periods in _PERIODS.items():
+            aged = sa.select(reading.esim_id).where(
+                reading.provider == slug,
+                reading.urgency == int(urgency),
+                reading.fetched_at < clock.in_seconds(-periods * self._fresh_seconds),
+                reading.esim_id.not_in(resting),
+            )
+            kinds.append(aged.order_by(reading.fetched_at))
+        candidates = sa.union_all(*(sa.select(each.limit(_ROUND).subquery()) for each in kinds))
         statement = (
             select(Esim)
-            .filter_by(provider=slug)
             .outerjoin(LastReading)
-            .where(col(Esim.status).not_in((EsimStatus.TERMINATED, EsimStatus.EXPIRED)))
-            .where(col(Esim.id).not_in(self._rests.resting()), sa.or_(outdated, *aged))
-            .order_by(urgency, least_left.nulls_last(), reading.fetched_at.nulls_first())
+            .where(col(Esim.id).in_(set(await self._db.scalars(candidates))))
+            .order_by(
+                sa.func.coalesce(reading.urgency, by_status),
+                least_left,
+                reading.fetched_at.nulls_first(),
+            )
         )
-        return await self._db.all(statement.limit(sum(_BATCHES)))
+        return await self._db.all(statement.limit(_ROUND))
 
-    def _ago(self, periods: int) -> datetime:
-        return clock.in_seconds(-periods * self._fresh_seconds)
+    async def _retire(self, lease: Lease, esim_ids: Sequence[str]) -> None:
+        """Take eSIMs that ended without a last reading out of the indexes."""
+        if not esim_ids:
+            return
+        async with lease.transaction() as tx:
+            ended = [esim.id for esim in await lock_esims(tx, esim_ids) if esim.status in ENDED]
+            await tx.update(Esim, col(Esim.id).in_(ended), read_revision=Esim.revision)
+            await tx.update(
+                LastReading,
+                col(LastReading.esim_id).in_(ended),
+                urgency=None,
+                remaining_bytes=None,
+                remaining_basis_points=None,
+                expires_at=None,
+            )

@@ -127,3 +127,48 @@ async def test_days_are_topped_up_and_a_short_wallet_is_reported(sandbox, operat
     assert found[subscriber.id]["order"]["package"]["validityDays"] == 15
     assert found[broke.id]["failure"]["code"] == "INSUFFICIENT_FUNDS"
     assert await broke.wallet() == (0, 0)
+
+
+async def test_only_an_esim_in_use_is_topped_up_once_and_not_again_after_a_refund(
+    sandbox, operator, subscriber
+):
+    order = await subscriber.buy(await operator.package("esimtech", size=GB))
+    esim, given = order["esim"], {"action": "TOP_UP", "monthlyCap": "90"}
+    await operator.usage(esim)
+    rules = [await create_rule(operator, "DATA_LEFT", size, **given) for size in (GB, GB + MB)]
+    await checked(operator)
+    assert [await alerts(operator, rule) for rule in rules] == [[], []]  # it was never installed
+
+    await run_down(sandbox, operator, esim, left=100 * MB)
+
+    found = [(await fired(operator, rule, 1, has_acted))[0] for rule in rules]
+    assert sorted(bool(alert["order"]) for alert in found) == [False, True]
+    await operator.usage(esim)
+    await checked(operator)
+    top_up = (await subscriber.esim(esim, "orders { nodes { id } }"))["orders"]["nodes"][0]
+    assert (await subscriber.order(top_up))["kind"] == "TOP_UP"
+    assert (await operator.refund(top_up))["order"]["refund"]["status"] == "COMPLETED"
+    await operator.usage(esim)
+
+    for rule in rules:
+        again = (await fired(operator, rule, 2, has_acted))[1]
+        assert "last top-up was refunded" in again["failure"]["message"]
+    assert await subscriber.wallet() == (100 - amount(order["price"]), 0)
+
+
+async def test_a_threshold_in_percent_fits_every_size(sandbox, operator, subscriber):
+    small, large = [
+        (await subscriber.buy(await operator.package("esimfly", size=size)))["esim"]
+        for size in (GB, 5 * GB)
+    ]
+    rule = await create_rule(operator, "DATA_LEFT_PERCENT", 25, action="TOP_UP", monthlyCap="50")
+    await run_down(sandbox, operator, small, left=GB // 4 + 1)
+    await run_down(sandbox, operator, large, left=GB // 4)
+
+    [alert] = await fired(operator, rule, 1, has_acted)
+
+    assert (alert["esim"]["id"], alert["value"]) == (large["id"], "5.00")
+    # 1 GB more would make 1.25 of 6, which is still under a quarter.
+    assert alert["order"]["package"]["dataBytes"] == 3 * GB
+    await checked(operator)
+    assert len(await alerts(operator, rule)) == 1

@@ -101,6 +101,8 @@ async def test_a_rule_that_makes_no_sense_is_refused(operator, subscriber):
         ("threshold", {"threshold": "-1"}),
         ("threshold", {"threshold": "1.5"}),
         ("threshold", {"metric": "DAYS_LEFT", "threshold": "9999"}),
+        ("threshold", {"metric": "DATA_LEFT_PERCENT", "threshold": "100"}),
+        ("threshold", {"metric": "DATA_LEFT_PERCENT", "threshold": "0.001"}),
         ("threshold", {"metric": "DAILY_SPEND", "threshold": "0"}),
         ("monthlyCap", {"action": "TOP_UP"}),
         ("monthlyCap", {"monthlyCap": "10"}),

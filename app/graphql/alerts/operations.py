@@ -23,6 +23,7 @@ enum(
     AlertMetric,
     "What a rule watches, and the unit of its threshold.",
     DATA_LEFT="An eSIM's remaining bytes, at or below.",
+    DATA_LEFT_PERCENT="An eSIM's remaining data as a percentage of its total, at or below.",
     DAYS_LEFT="Days until an eSIM expires, at or below.",
     DAILY_SPEND="What a subscriber's wallet has paid this UTC day, at or above.",
     SUBSCRIBER_BALANCE="A subscriber's balance, at or below.",
@@ -34,7 +35,8 @@ enum(
     "What a rule does besides sending the `alert.fired` webhook.",
     NOTIFY="Nothing more.",
     SUSPEND="Suspend the eSIM, or the subscriber's eSIMs, as the operator.",
-    TOP_UP="Buy the cheapest fitting top-up from the subscriber's wallet, under a monthly cap.",
+    TOP_UP="Buy the cheapest fitting top-up from the subscriber's wallet, for an eSIM that is in "
+    "use, under a monthly cap.",
 )
 
 _MIN_BYTES = "For TOP_UP: buy at least this much data."
