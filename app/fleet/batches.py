@@ -26,6 +26,7 @@ from app.providers.protocol import HasTiers
 from app.providers.registry import Providers
 from app.providers.values import Capability
 from app.subscribers.directory import current_subscriber
+from app.trade.orders import check_can_order
 from app.wallets.ledger import InsufficientFunds, wallet_of
 
 MAX_ROWS = 1000
@@ -91,11 +92,14 @@ class Batches:
     ) -> Batch:
         within(quantity, "quantity", 1, MAX_ROWS, 1)
         currency, payment = self._catalog.pricing.currency, payment or Payment.WALLET
+        if payment not in (Payment.WALLET, Payment.EXTERNAL):
+            raise InvalidInput("payment", "must be WALLET or EXTERNAL")
         limit = None if max_total is None else Money.parse(max_total, currency, "maxTotal")
         asked = fingerprint(subscriber_id, package_id, quantity, payment, limit)
         if earlier := await _earlier(self._db, key, asked):
             return earlier
         buyer = await current_subscriber(self._db, subscriber_id)
+        check_can_order(buyer)
         package = await self._catalog.on_sale(package_id)
         total = package.price * quantity
         if limit and limit < total:
@@ -114,7 +118,7 @@ class Batches:
             subscriber_id=buyer.id,
             package_id=package.id,
             payment=payment,
-            unit_price=package.price.amount,
+            unit_price=package.price.as_limit,
         )
 
     async def change(

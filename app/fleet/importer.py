@@ -5,8 +5,10 @@ No wallet moves: what was sold outside the gateway was paid for outside it.
 """
 
 from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import partial
 from typing import Any
 
 import structlog
@@ -17,20 +19,20 @@ from app.catalog.package import Package
 from app.catalog.sync import CatalogSyncer
 from app.core import clock
 from app.core.chunks import chunks
-from app.core.iccid import normalize_iccid
 from app.esims.inventory import Inventory, install_columns, new_esim
 from app.esims.tables import Esim
 from app.fleet.inflight import InFlight
+from app.fleet.sales import SalesIntake
 from app.infra.database import Database, Transaction
-from app.infra.jobs import Lease
+from app.infra.jobs import Jobs, Lease
 from app.infra.state import read_state, write_state
 from app.infra.statistics import Growth
-from app.orders.book import cost_columns
-from app.orders.tables import ORDER, REFUND, Order, OrderStatus, Payment, Refund, RefundStatus
+from app.orders.tables import Order
 from app.providers.calls import Lane, Terms, calling
 from app.providers.errors import ProviderError, Rejected
+from app.providers.protocol import Provider
 from app.providers.registry import Providers
-from app.providers.values import EsimStatus, OrderKind, Page, Profile, Sale, SaleState
+from app.providers.values import EsimStatus, OrderKind, Page, Profile, Sale
 from app.usage.store import ReadingStore
 from app.usage.tables import LastReading
 
@@ -52,6 +54,17 @@ class Progress:
     added: int
 
 
+async def confirmed(provider: Provider, esim: Esim, listed: Profile) -> Profile:
+    """Where a list lags behind the eSIM's own record, a change of suspension is checked there."""
+    if not listed.status_lags:
+        return listed
+    if listed.suspended not in (None, bool(esim.suspended_for)):
+        with suppress(ProviderError), calling(PATIENT):
+            return await provider.describe(esim.provider_iccid, esim.handle)
+    behind = listed.status is EsimStatus.READY and esim.plan_status is not EsimStatus.UNKNOWN
+    return replace(listed, suspended=None, status=esim.plan_status if behind else listed.status)
+
+
 @dataclass(slots=True)
 class Importer:
     db: Database
@@ -60,6 +73,7 @@ class Importer:
     syncer: CatalogSyncer
     inventory: Inventory
     readings: ReadingStore
+    jobs: Jobs
 
     async def run(self, slug: str) -> AsyncIterator[Progress]:
         """Yields as it goes. Raises ProviderError, keeping its place."""
@@ -118,6 +132,11 @@ class Importer:
     ) -> int:
         listed = {profile.ref.handle: profile for profile in profiles}
         ours = select(Esim).filter_by(provider=slug).where(col(Esim.handle).in_(listed))
+        if any(profile.status_lags for profile in profiles):
+            for esim in await self.db.all(ours):
+                listed[esim.handle] = await confirmed(
+                    self.providers[slug], esim, listed[esim.handle]
+                )
         async with self.db.transaction() as tx:
             in_flight = await InFlight.at(tx, slug)
             known = {esim.handle: esim for esim in await tx.lock(ours.order_by(Esim.id))}
@@ -149,95 +168,13 @@ class Importer:
             await self.inventory.update(tx, seen, **told)
 
     async def _take_sales(self, slug: str, sales: Sequence[Sale], _: datetime) -> int:
-        settled = (SaleState.DELIVERED, SaleState.REFUNDED)
-        listed = {sale.reference: sale for sale in sales if sale.state in settled}
-        iccids = {normalize_iccid(sale.iccid or "") for sale in listed.values()}
+        currency = self.catalog.pricing.currency
+        intake = SalesIntake(slug, currency, partial(self._package, slug), self.jobs)
         async with self.db.transaction() as tx:
-            in_flight = await InFlight.at(tx, slug)
-            named = select(Esim).filter_by(provider=slug).where(col(Esim.iccid).in_(iccids))
-            esims = {esim.iccid: esim for esim in await tx.lock(named.order_by(Esim.id))}
-            ours = select(Order).filter_by(provider=slug).where(col(Order.reference).in_(listed))
-            known = {order.reference: order for order in await tx.all(ours)}
-            purchases = select(Order.esim_id).filter_by(kind=OrderKind.PURCHASE)
-            of_these = col(Order.esim_id).in_([esim.id for esim in esims.values()])
-            bought = set(
-                await tx.scalars(purchases.where(of_these, col(Order.reference).is_not(None)))
-            )
-            new, packages = [], []
-            for reference, sale in listed.items():
-                esim = esims.get(normalize_iccid(sale.iccid or ""))
-                if reference in known or esim is None or _is_renewal(sale, esim):
-                    continue
-                # Where spent packages leave the list, a later one comes to look like the first.
-                kind = OrderKind.TOP_UP if esim.id in bought else sale.kind
-                if kind is OrderKind.PURCHASE:
-                    if not esim.imported:  # ours, settled by hand without the provider's reference
-                        continue
-                    if esim.package is None and (package := self._package(slug, sale.offer_code)):
-                        lacks = package.offer.lacks
-                        packages.append({"id": esim.id, "package": package, "lacks": lacks})
-                elif in_flight.may_explain(kind, sale.offer_code, sale.created_at):
-                    continue
-                new.append(self._order(replace(sale, kind=kind), esim))
-            await tx.update_each(Esim, packages)
-            added = await tx.add_missing(new)
-            await tx.add_missing(
-                [
-                    _refund(order, sale)
-                    for order in (*known.values(), *added)
-                    if order.imported
-                    and (sale := listed[str(order.reference)]).state is SaleState.REFUNDED
-                ]
-            )
-        return len(added)
+            return await intake.take(tx, sales)
 
     def _package(self, slug: str, code: str | None) -> Package | None:
         """Today's description of the package. What the subscriber paid for it is not known."""
         edition, wanted = self.catalog.edition, package_id(slug, code or "")
         package = edition.shelf.by_id.get(wanted) or edition.hidden.get(wanted)
         return replace(package, price=package.price * 0) if package else None
-
-    def _order(self, sale: Sale, esim: Esim) -> Order:
-        package = self._package(esim.provider, sale.offer_code)
-        created_at = sale.created_at or esim.created_at
-        return Order(
-            id=ORDER.new(created_at),
-            kind=sale.kind,
-            status=OrderStatus.COMPLETED,
-            subscriber_id=esim.subscriber_id,
-            esim_id=esim.id,
-            imported=True,
-            provider=esim.provider,
-            package=package,
-            offer_id=package.id if package else None,
-            package_name=package.offer.name if package else sale.name,
-            reference=sale.reference,
-            payment=Payment.EXTERNAL,
-            price_minor=0,
-            currency=self.catalog.pricing.currency,
-            created_at=created_at,
-            settled_at=created_at,
-            **cost_columns(sale.cost, None),
-        )
-
-
-def _is_renewal(sale: Sale, esim: Esim) -> bool:
-    """An instalment of a series that we sold. Metering books it, and charges for it."""
-    offer = esim.package.offer if esim.package and not esim.imported else None
-    return bool(offer and offer.recurrence and offer.code == sale.offer_code)
-
-
-def _refund(order: Order, sale: Sale) -> Refund:
-    return Refund(
-        id=REFUND.new(),
-        order_id=order.id,
-        status=RefundStatus.COMPLETED,
-        by_operator=True,
-        reason="Refunded at the provider.",
-        amount_minor=0,
-        currency=order.currency,
-        credit_minor=sale.refunded.minor if sale.refunded else None,
-        credit_currency=sale.refunded.currency if sale.refunded else None,
-        requested_at=clock.now(),
-        settled_at=clock.now(),
-    )

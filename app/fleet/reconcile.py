@@ -10,21 +10,26 @@ from app.core import clock
 from app.core.chunks import chunks
 from app.core.iccid import normalize_iccid
 from app.esims.tables import Esim
-from app.fleet.importer import PATIENT
+from app.fleet.importer import PATIENT, confirmed
 from app.fleet.inflight import InFlight
+from app.fleet.sales import may_be_sale_of
 from app.infra.database import Database
 from app.infra.paging import every_row
 from app.metering.tables import Renewal
 from app.orders.records import refunds_of
 from app.orders.tables import Attempt, Order, OrderStatus, Refund, RefundStatus, Step
 from app.providers.calls import calling
-from app.providers.protocol import Provider
-from app.providers.values import EsimStatus, OrderKind, Page, Profile, Sale, SaleState
+from app.providers.errors import Rejected
+from app.providers.protocol import ListsNoTopUps, Provider
+from app.providers.values import EsimStatus, OrderKind, Page, Profile, Reading, Sale, SaleState
+from app.usage.tables import ENDED
 
 T = TypeVar("T")
 
 _CHUNK = 500
 _UNKNOWN = "`esim-gateway sync` would import it"
+# The operator may have repaid the subscriber by a credit, which names no order.
+_REMIND_FOR = timedelta(days=90)
 
 
 async def differences(db: Database, provider: Provider) -> AsyncIterator[str]:
@@ -33,7 +38,7 @@ async def differences(db: Database, provider: Provider) -> AsyncIterator[str]:
     handles: set[str] = set()
     async for profiles in _walk(provider.list_profiles):
         handles |= {profile.ref.handle for profile in profiles}
-        for line in await _compare_profiles(db, slug, profiles, started):
+        for line in await _compare_profiles(db, provider, profiles, started):
             yield line
     ours = select(Esim).filter_by(provider=slug).where(col(Esim.revised_at) < started)
     async for esim in every_row(db, ours):
@@ -46,9 +51,10 @@ async def differences(db: Database, provider: Provider) -> AsyncIterator[str]:
         references |= {sale.reference for sale in sales}
         for line in await _compare_sales(db, slug, sales, started, strays):
             yield line
+    purchases_only = isinstance(provider, ListsNoTopUps)
     delivered = select(Order).filter_by(provider=slug, status=OrderStatus.COMPLETED)
     async for order in every_row(db, delivered.where(col(Order.settled_at) < started)):
-        if order.reference in references:
+        if order.reference in references or (order.kind is OrderKind.TOP_UP and purchases_only):
             continue
         if sale := await _settled_by_hand_as(db, order, strays):
             strays.remove(sale)
@@ -58,6 +64,8 @@ async def differences(db: Database, provider: Provider) -> AsyncIterator[str]:
     for sale in strays:
         what = f"{sale.state.lower()} sale {sale.reference} (eSIM {sale.iccid or 'unknown'})"
         yield f"{what} belongs to no order"
+    for line in await _unrepaid_top_ups(db, slug):
+        yield line
 
 
 async def _walk(fetch: Callable[[str | None], Awaitable[Page[T]]]) -> AsyncIterator[Sequence[T]]:
@@ -72,12 +80,13 @@ async def _walk(fetch: Callable[[str | None], Awaitable[Page[T]]]) -> AsyncItera
 
 
 async def _compare_profiles(
-    db: Database, slug: str, profiles: Sequence[Profile], started: datetime
+    db: Database, provider: Provider, profiles: Sequence[Profile], started: datetime
 ) -> list[str]:
+    slug = provider.slug
     in_flight = await InFlight.at(db, slug)
     listed = col(Esim.handle).in_([profile.ref.handle for profile in profiles])
     ours = {e.handle: e for e in await db.all(select(Esim).filter_by(provider=slug).where(listed))}
-    lines = []
+    lines, ended = [], []
     for profile in profiles:
         esim = ours.get(profile.ref.handle)
         if esim is None:
@@ -85,14 +94,51 @@ async def _compare_profiles(
                 OrderKind.PURCHASE, profile.offer_code, profile.created_at
             ):
                 lines.append(f"eSIM {profile.ref.iccid} is at the provider only; {_UNKNOWN}")
-        elif esim.is_terminated or esim.busy_with or esim.switching or esim.revised_at >= started:
+        elif esim.busy_with or esim.switching or esim.revised_at >= started:
             continue
+        elif esim.is_terminated:
+            if profile.status not in ENDED:
+                ended.append(esim)
         elif profile.status is EsimStatus.TERMINATED:
             lines.append(f"eSIM {esim.id} ({esim.iccid}) is terminated at the provider only")
-        elif profile.suspended not in (None, bool(esim.suspended_for)):
-            where = "at the provider" if profile.suspended else "in the gateway"
+        elif (await confirmed(provider, esim, profile)).suspended is (not esim.suspended_for):
+            where = "in the gateway" if esim.suspended_for else "at the provider"
             lines.append(f"eSIM {esim.id} ({esim.iccid}) is suspended {where} only")
+    return lines + await _still_alive(provider, ended)
+
+
+async def _still_alive(provider: Provider, ended: Sequence[Esim]) -> list[str]:
+    """A list may not say whether an eSIM has anything left on it, so each is read."""
+    with calling(PATIENT):
+        readings = await provider.read([esim.ref for esim in ended]) if ended else {}
+    lines = []
+    for esim in ended:
+        reading, named = readings.get(esim.handle), f"eSIM {esim.id} ({esim.iccid}) is terminated"
+        if isinstance(reading, Reading):
+            if reading.status in (EsimStatus.READY, EsimStatus.ACTIVE):
+                lines.append(f"{named}, but can still carry data at the provider")
+        elif not isinstance(reading, Rejected):
+            lines.append(f"{named}, and could not be read at the provider: {reading}")
     return lines
+
+
+async def _unrepaid_top_ups(db: Database, slug: str) -> list[str]:
+    """Refunding a purchase ends its eSIM, and with it any top-up that was paid for."""
+    refunded = (
+        select(Order.esim_id)
+        .filter_by(provider=slug, kind=OrderKind.PURCHASE)
+        .join(Refund)
+        .where(Refund.status == RefundStatus.COMPLETED)
+        .where(col(Refund.settled_at) > clock.now() - _REMIND_FOR)
+    )
+    top_ups = select(Order).filter_by(kind=OrderKind.TOP_UP, status=OrderStatus.COMPLETED)
+    paid = await db.all(top_ups.where(col(Order.esim_id).in_(refunded), Order.price_minor > 0))
+    refunds = await refunds_of(db, [each.id for each in paid])
+    return [
+        f"order {order.id} paid {order.price} for a top-up that ended with its eSIM's refund"
+        for order, refund in zip(paid, refunds, strict=True)
+        if refund is None or refund.status is RefundStatus.FAILED
+    ]
 
 
 async def _compare_sales(
@@ -126,7 +172,7 @@ async def _settled_by_hand_as(db: Database, order: Order, strays: Sequence[Sale]
     if not await db.first(select(Attempt).filter_by(write_id=order.id, step=Step.RESOLVE)):
         return None
     [esim] = await db.all(select(Esim).filter_by(id=order.esim_id))
-    alike = (each for each in strays if each.kind is order.kind and each.iccid)
+    alike = (each for each in strays if each.iccid and may_be_sale_of(order, each))
     return next((each for each in alike if normalize_iccid(str(each.iccid)) == esim.iccid), None)
 
 
@@ -153,5 +199,5 @@ async def _should_be_listed(db: Database, order: Order) -> bool:
     days = order.package.offer.validity_days if order.package else None
     lapsed = days is not None and clock.now() > order.created_at + timedelta(days=days)
     esim = await db.first(select(Esim).filter_by(id=order.esim_id))
-    ended = esim is not None and esim.plan_status in (EsimStatus.EXPIRED, EsimStatus.TERMINATED)
+    ended = esim is not None and esim.plan_status in ENDED
     return not (lapsed or ended or (refund and refund.status is not RefundStatus.FAILED))

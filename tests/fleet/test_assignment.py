@@ -3,7 +3,9 @@
 import pytest
 
 from tests.fleet.steps import fleet, seeded, sync
+from tests.metering.steps import recorded
 from tests.support.client import amount, codes
+from tests.usage.steps import until_esim
 
 
 async def test_assign_esim_hands_over_the_esim_and_its_orders(gateway, operator, subscriber):
@@ -26,6 +28,39 @@ async def test_assign_esim_hands_over_the_esim_and_its_orders(gateway, operator,
     other = await operator.subscriber(credit=0)
     taken = await operator.mutate("assignEsim", esimId=esim["id"], subscriberId=other.id)
     assert codes(taken) == ["INVALID_STATE"]
+
+
+async def test_a_mistaken_assignment_can_be_undone(gateway, sandbox, operator, subscriber):
+    await sync(gateway, "esimtech")
+    esim, right = next(iter((await fleet(operator)).values())), await operator.subscriber()
+    about = {"esimId": esim["id"]}
+    await operator.must("assignEsim", subscriberId=subscriber.id, **about)
+    topped = (await subscriber.top_up(esim))["order"]
+    await subscriber.must("renameEsim", nickname="Not mine", **about)
+    await subscriber.suspend(esim)
+
+    [refused] = (await operator.mutate("unassignEsim", **about))["errors"]
+    assert refused["field"] == "keepCharges"
+    assert f"has paid {topped['price']['amount']} USD" in refused["message"]
+    for _ in range(2):
+        await operator.must("unassignEsim", keepCharges=True, **about)
+
+    assert await subscriber.esim(esim) is None
+    mine = await subscriber.data(
+        "{ me { orders { nodes { id esim { id } refundable { amount } } } } }"
+    )
+    assert mine["me"]["orders"]["nodes"] == [{"id": topped["id"], "esim": None, "refundable": None}]
+    [event] = await recorded(gateway, "esim.unassigned")
+    assert (event["esimId"], event["subscriberId"]) == (esim["id"], subscriber.id)
+    await operator.must("assignEsim", subscriberId=right.id, **about)
+    fresh = {"nickname": None, "suspensionCauses": [], "switching": False}
+    await until_esim(right, esim, " ".join(fresh), fresh)
+    assert not (await sandbox.inspect(esim["iccid"]))["suspended"]
+    orders = (await right.esim(esim, "orders { nodes { id } }"))["orders"]["nodes"]
+    assert orders == [{"id": each["id"]} for each in esim["orders"]["nodes"]]
+
+    bought = (await right.buy(await operator.package("esimfly")))["esim"]
+    assert codes(await operator.mutate("unassignEsim", esimId=bought["id"])) == ["INVALID_STATE"]
 
 
 @pytest.mark.both_stores

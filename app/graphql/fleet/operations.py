@@ -133,6 +133,16 @@ class AssignEsimInput(AboutEsim):
     subscriber_id: strawberry.ID = field("Whose it is.")
 
 
+@input_type
+class UnassignEsimInput(AboutEsim):
+    """An eSIM that was assigned by mistake."""
+
+    keep_charges: bool | None = optional(
+        "Go ahead even though the subscriber has paid for top-ups or usage of it. Those charges "
+        "stay in their wallet's ledger."
+    )
+
+
 Many = Annotated[EsimBatchInput, arg("The eSIMs.")]
 
 
@@ -191,6 +201,11 @@ async def assign(info: Info, input: Annotated[AssignEsimInput, arg("The eSIM.")]
     return Result(esim=await assignments.assign(input.esim_id, input.subscriber_id))
 
 
+async def unassign(info: Info, input: Annotated[UnassignEsimInput, arg("The eSIM.")]) -> Result:
+    undo = info.context.services.assignments.unassign
+    return Result(esim=await undo(input.esim_id, keep_charges=bool(input.keep_charges)))
+
+
 @output
 class FleetQueries:
     batch: Batch | None = field("One batch.", batch, needs=Scope.READ)
@@ -209,5 +224,11 @@ class FleetMutations:
     assign_esim: EsimPayload = mutation(
         "Give an imported eSIM, with its orders, to a subscriber. No money moves.",
         assign,
+        Scope.SALES,
+    )
+    unassign_esim: EsimPayload = mutation(
+        "Undo `assignEsim`: take an imported eSIM and its imported orders back from their "
+        "subscriber, so that it can be assigned again. No money moves.",
+        unassign,
         Scope.SALES,
     )
