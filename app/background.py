@@ -18,7 +18,7 @@ from app.inbox.inbox import HANDLE_WEBHOOK
 from app.infra.jobs import Schedule
 from app.infra.worker import Worker
 from app.metering.meter import BOOK_CHARGES, POLL_CHARGES
-from app.metering.renewals import STOP_RENEWAL
+from app.metering.series import SWITCH_RENEWAL
 from app.orders.book import ADVANCE_ORDER, RECURRING_ORDER
 from app.orders.repayment import ADVANCE_REFUND
 from app.outbox.courier import DELIVER_WEBHOOK, DISPATCH_EVENTS
@@ -48,7 +48,7 @@ def _register_queued_jobs(services: Services) -> None:
 
     handle(FUNDS_CHANGED, services.cutoff.follow_wallet)
     handle(RECURRING_ORDER, services.renewals.follow)
-    handle(STOP_RENEWAL, services.renewals.stop)
+    handle(SWITCH_RENEWAL, services.renewal_switch.switch)
 
     handle(RUN_BATCH, services.batch_runner.run)
     handle(ACT, services.alert_actions.act)

@@ -30,6 +30,7 @@ from app.infra.redis import SharedRedis
 from app.metering.cutoff import Cutoff
 from app.metering.meter import Meter
 from app.metering.renewals import Renewals
+from app.metering.series import RenewalSwitch
 from app.orders.checkout import Checkout
 from app.orders.fulfilment import Fulfilment
 from app.orders.refunds import RefundDesk
@@ -91,6 +92,7 @@ class Services:
     meter: Meter
     cutoff: Cutoff
     renewals: Renewals
+    renewal_switch: RenewalSwitch
     inbox: Inbox
 
     support: SupportDesk

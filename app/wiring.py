@@ -11,6 +11,7 @@ from app.access.login import IdentityProviders
 from app.access.tokens import Tokens
 from app.alerts.actions import Actions
 from app.alerts.rules import AlertRules
+from app.alerts.top_ups import AutomaticTopUps
 from app.alerts.watch import Watch
 from app.background import register_jobs
 from app.background import run_in_background as run_in_background
@@ -25,6 +26,7 @@ from app.esims.inventory import Inventory
 from app.esims.suspension import Suspensions
 from app.esims.top_ups import TopUpPackages
 from app.events.journal import Journal
+from app.finance.currencies import load_exponents
 from app.fleet.assignment import Assignments
 from app.fleet.batches import Batches
 from app.fleet.importer import Importer
@@ -39,6 +41,7 @@ from app.infra.redis import SharedRedis
 from app.metering.cutoff import Cutoff
 from app.metering.meter import Meter
 from app.metering.renewals import Renewals
+from app.metering.series import RenewalSwitch
 from app.orders.book import OrderBook
 from app.orders.checkout import Checkout
 from app.orders.fulfilment import Fulfilment
@@ -122,6 +125,7 @@ def wire(settings: Settings) -> Services:
         db, book, catalog, inventory, top_ups, Sourcing(catalog, providers, accounts)
     )
     meter = Meter(db, providers, catalog, inventory, ledger, jobs)
+    renewal_switch = RenewalSwitch(db, inventory, journal, jobs)
 
     support, audit = SupportDesk(db, inventory), AuditLog(db)
     watch = Watch(db, accounts, journal, jobs)
@@ -161,18 +165,23 @@ def wire(settings: Settings) -> Services:
         watcher=Watcher(db, hub),
         meter=meter,
         cutoff=Cutoff(db, providers, suspensions),
-        renewals=Renewals(db, inventory, fetcher, ledger, jobs, settings.renewal_check_seconds),
+        renewals=Renewals(
+            db, catalog, fetcher, ledger, journal, renewal_switch, settings.renewal_check_seconds
+        ),
+        renewal_switch=renewal_switch,
         inbox=Inbox(db, providers, inventory, usage, meter, jobs),
         support=support,
         administration=Administration(db, providers, accounts),
         erasure=Eraser(db, journal, jobs, has_logins=bool(issuers)),
-        importer=Importer(db, providers, catalog, syncer, inventory, readings),
-        assignments=Assignments(db, inventory, directory, audit),
+        importer=Importer(db, providers, catalog, syncer, inventory, readings, jobs),
+        assignments=Assignments(db, inventory, suspensions, directory, audit, jobs),
         batches=Batches(db, catalog, providers, accounts, jobs),
         batch_runner=BatchRunner(db, checkout, suspensions, support),
         alert_rules=AlertRules(db, providers, watch, settings.currency),
         alert_watch=watch,
-        alert_actions=Actions(db, inventory, suspensions, top_ups, checkout, audit),
+        alert_actions=Actions(
+            db, suspensions, AutomaticTopUps(db, inventory, top_ups, checkout), audit
+        ),
         endpoints=Endpoints(db, courier),
         courier=courier,
         housekeeping=Housekeeping(jobs, settings.retention_days),
@@ -207,5 +216,6 @@ async def open_stores(services: Services) -> AsyncIterator[Services]:
         stored = await stored_currency(services.db)
         if stored not in (None, services.catalog.pricing.currency):
             raise BadSetting(f"ESIM_CURRENCY: this database holds wallets in {stored}")
+        await load_exponents(services.db)
         await services.catalog.refresh()
         yield services

@@ -14,6 +14,7 @@ from app.providers.errors import Reason
 from app.providers.values import Capability, EsimRef, EsimStatus, Offer
 
 ESIM = IdKind("esim", "eSIM")
+_UNREAD = sa.text("read_revision < revision")
 
 
 class SuspensionCause(Word):
@@ -32,6 +33,7 @@ class Esim(Record, table=True):
         sa.Index(None, "subscriber_id", "id"),
         sa.Index(None, "status", "id"),
         sa.Index(None, "provider", "id"),
+        sa.Index(None, "provider", "revised_at", postgresql_where=_UNREAD, sqlite_where=_UNREAD),
     )
 
     id: str = identifier(primary_key=True)
@@ -65,6 +67,8 @@ class Esim(Record, table=True):
     # Counts our writes to the eSIM. A reading belongs to the revision at which it was asked for.
     revision: int = 0
     revised_at: datetime
+    # The revision of its last reading. While it is behind, the background refresh wants a new one.
+    read_revision: int = Field(default=-1, sa_column_kwargs={"server_default": "-1"})
     top_ups_read_at: datetime | None = None
 
     imported: bool = False
@@ -78,6 +82,11 @@ class Esim(Record, table=True):
     @property
     def is_terminated(self) -> bool:
         return self.status is EsimStatus.TERMINATED
+
+    def was_assigned_after(self, moment: datetime | None) -> bool:
+        """Providers' times have no fraction of a second."""
+        assigned_at = self.assigned_at and self.assigned_at.replace(microsecond=0)
+        return bool(moment and assigned_at and moment < assigned_at)
 
 
 class TopUpOffer(Record, table=True):

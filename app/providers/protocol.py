@@ -87,6 +87,14 @@ class ReadsWholeAccount(Protocol):
 
 
 @runtime_checkable
+class ListsNoTopUps(Protocol):
+    """Another habit: `list_sales` shows only purchases, so a top-up is not missed there."""
+
+    @property
+    def lists_no_top_ups(self) -> bool: ...
+
+
+@runtime_checkable
 class TopsUp(Protocol):
     @property
     def top_up(self) -> Operation[TopUp, Delivery]: ...

@@ -77,7 +77,7 @@ class ReadingStore:
         }
         if not samples:
             return samples
-        kept = {}
+        kept, rows = {}, []
         async with self._db.transaction() as tx:
             esims = await lock_esims(tx, samples)
             before = await stored_samples(tx, list(samples))
@@ -87,12 +87,16 @@ class ReadingStore:
                 if sample.revision != esim.revision or overtaken:
                     continue
                 kept[esim.id] = sample
-                await self._inventory.observe(
+                seen = await self._inventory.observe(
                     tx, esim, sample.reading.status, sample.reading.suspended
                 )
+                rows.append(LastReading.of(seen, sample.reading, fetched_at))
                 if old and old.reading != sample.reading:
                     self._journal.announce(tx, esim.id, esim.subscriber_id)
-            await tx.put(*(_row(esim_id, sample) for esim_id, sample in kept.items()))
+            await tx.put(*rows)
+            if unread := [e.id for e in esims if e.id in kept and e.read_revision < e.revision]:
+                of_these = Esim.table().update().where(col(Esim.id).in_(unread))
+                await tx.execute(of_these.values(read_revision=Esim.revision))
         await self._remember(kept)
         return samples
 
@@ -100,14 +104,3 @@ class ReadingStore:
         await self._cache.set_many(
             {cache_key(esim_id, each.revision): each for esim_id, each in samples.items()}
         )
-
-
-def _row(esim_id: str, sample: Sample) -> LastReading:
-    return LastReading(
-        esim_id=esim_id,
-        reading=sample.reading,
-        revision=sample.revision,
-        fetched_at=sample.fetched_at,
-        remaining_bytes=sample.reading.remaining_bytes,
-        expires_at=sample.reading.expires_at,
-    )

@@ -18,7 +18,7 @@ MUTATIONS = {
     "own SUPPORT": "suspendEsim resumeEsim stopRenewal resumeRenewal",
     "own SALES SUPPORT": "renameEsim",
     "SALES": """createSubscriber createSubscriberToken linkLogin unlinkLogin purchaseEsims
-        assignEsim""",
+        assignEsim unassignEsim""",
     "own": "deleteAccount",
     "SALES SUPPORT": "updateSubscriber revokeSubscriberTokens",
     "SALES FINANCE": "creditWallet",
@@ -44,7 +44,7 @@ FIELDS = {
     "SUPPORT": """Esim.usageHistory Esim.liveStatus Esim.networkEvents Esim.speedLimitKbps
         Esim.traffic""",
     "LOCATION": "Esim.location",
-    "FINANCE": "Query.monthlyReport Query.markupRules Query.shopSettings",
+    "FINANCE": "Query.dailyReport Query.monthlyReport Query.markupRules Query.shopSettings",
     "": """Query.apiKeys Query.auditLog Query.providerQuery Query.webhookEndpoints
         Query.webhookDeliveries""",
 }

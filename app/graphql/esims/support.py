@@ -91,12 +91,12 @@ async def terminate(info: Info, input: Annotated[TerminateEsimInput, arg("The eS
 
 
 async def stop_renewal(info: Info, input: Renewal) -> Result:
-    renewals = info.context.services.renewals
+    renewals = info.context.services.renewal_switch
     return Result(esim=await renewals.set(info.context.caller, input.order_id, renew=False))
 
 
 async def resume_renewal(info: Info, input: Renewal) -> Result:
-    renewals = info.context.services.renewals
+    renewals = info.context.services.renewal_switch
     return Result(esim=await renewals.set(info.context.caller, input.order_id, renew=True))
 
 

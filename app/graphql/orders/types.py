@@ -7,6 +7,7 @@ from app.esims.tables import Esim
 from app.graphql.catalog.types import AS_BOUGHT, SHARES_AN_ID, Package, PurchasedPackage
 from app.graphql.context import Context, Info
 from app.graphql.declare import enum, field, node, output
+from app.graphql.fleet.renewals import renewal_status
 from app.graphql.links import esim_of, subscriber_of
 from app.graphql.money import Money
 from app.graphql.mutating import UserError
@@ -15,6 +16,7 @@ from app.graphql.paging import Node
 from app.graphql.providers.types import Provider, provider_of
 from app.graphql.refs import EsimType, SubscriberType
 from app.graphql.scalars import Json
+from app.metering.tables import RenewalStatus
 from app.orders import records, tables
 from app.orders.tables import AttemptOutcome, OrderStatus, Payment, RefundStatus, Step
 from app.providers.values import OrderKind
@@ -143,5 +145,8 @@ class Order(Reviewable, Node):
         "What `refundOrder` would return now; null if it would be refused.", refundable
     )
     refund: Refund | None = field("Its refund, if one was asked for.", refund)
+    renewal_status: RenewalStatus | None = field(
+        "Whether its package will renew; null for one that is not recurring.", renewal_status
+    )
     created_at: datetime = field("When it was placed.")
     settled_at: datetime | None = field("When it completed or failed.")
