@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+import unicodedata
 
 from app.core.errors import InvalidInput
 
@@ -9,6 +10,18 @@ MAX_KEY_LENGTH = 200
 
 # PostgreSQL refuses NUL, and a lone surrogate cannot be encoded at all.
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
+# Letters whose marks Unicode does not take apart, and the apostrophe that phones type.
+_PLAIN = str.maketrans(
+    {"ł": "l", "ø": "o", "đ": "d", "ð": "d", "ħ": "h", "æ": "ae", "œ": "oe", "þ": "th"}
+    | {"\N{LATIN SMALL LETTER DOTLESS I}": "i", "\N{RIGHT SINGLE QUOTATION MARK}": "'"}
+)
+
+
+def fold(text: str) -> str:
+    """For searching: with no case and no accents, so that Müller is muller."""
+    apart = unicodedata.normalize("NFKD", text).casefold()
+    bare = "".join(each for each in apart if not unicodedata.combining(each))
+    return unicodedata.normalize("NFC", bare).translate(_PLAIN)
 
 
 def storable(text: str) -> str:

@@ -17,6 +17,7 @@ from app.orders.book import RECURRING_ORDER
 from app.orders.tables import Order, OrderStatus
 from app.subscribers.directory import find_subscriber
 from app.subscribers.logins import keep_expected_login
+from app.subscribers.search import purge_index
 from app.subscribers.tables import Login, Subscriber
 from app.trade.facts import lock_subscriber
 
@@ -46,7 +47,7 @@ class Eraser:
             await self._tell_operator(tx, caller, subscriber)
             self._jobs.enqueue(tx, ERASE_AGAIN, subscriber.id, delay=_IN_FLIGHT_SECONDS)
             # Last, as changing a unique column waits for every order that is being delivered.
-            blank = dict.fromkeys(("external_id", "name", "email"))
+            blank = dict.fromkeys(("external_id", "name", "email")) | {"search_text": ""}
             return await tx.change(subscriber, erased_at=clock.now(), **blank) or subscriber
 
     async def erase_again(self, lease: Lease) -> None:
@@ -56,6 +57,7 @@ class Eraser:
         async with lease.transaction() as tx:
             await lock_subscriber(tx, subscriber.id)
             await clear_traces(tx, subscriber, rewrites)
+            await purge_index(self._db, tx)
 
     async def _forget_logins(self, tx: Transaction, subscriber: Subscriber) -> None:
         theirs = col(Login.subscriber_id) == subscriber.id

@@ -23,6 +23,11 @@ SQLModel.metadata.naming_convention = {
 ID_TYPE = sa.String().with_variant(sa.String(collation="C"), "postgresql")
 
 
+def is_modelled(name: str | None, *_: object) -> bool:
+    """For Alembic. No model describes the search indexes, which differ between the databases."""
+    return not (name or "").startswith(("subscribers_search", "esims_search"))
+
+
 class Record(SQLModel):
     """A row as a read-only value. No session tracks it: changes are explicit statements."""
 

@@ -4,6 +4,7 @@ import base64
 from collections import defaultdict
 from collections.abc import AsyncIterator, Sequence
 from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
 from functools import lru_cache
 from typing import Any, Generic, Self, TypeVar
 
@@ -21,6 +22,7 @@ from app.infra.prepared import Prepared
 DEFAULT_PAGE = 20
 MAX_PAGE = 100
 _MAX_CURSOR_LENGTH = 200
+_FIRST_ID_AT, _LAST_ID_AT = datetime(1970, 1, 1, tzinfo=UTC), datetime(3000, 1, 1, tzinfo=UTC)
 
 T = TypeVar("T")
 R = TypeVar("R", bound=Record)
@@ -84,20 +86,46 @@ async def newest(db: Queries, statement: SelectOfScalar[R], window: Window) -> S
 
 
 @dataclass(frozen=True, slots=True)
+class Period:
+    """When rows were created. Ids sort by that time, so the indexes of ids serve for it."""
+
+    kind: IdKind
+    start: datetime | None
+    end: datetime | None  # not included
+
+    def conditions(self, table: sa.Table) -> list[Condition]:
+        found: list[Condition] = []
+        if self.start:
+            found += [table.c.created_at >= self.start, table.c.id >= self._id(self.start, -1)]
+        if self.end:
+            found += [table.c.created_at < self.end, table.c.id < self._id(self.end, 1)]
+        return found
+
+    def _id(self, moment: datetime, minutes: int) -> str:
+        """A little outside the period, as a row's id and its time are taken a moment apart."""
+        return self.kind.new(
+            min(max(moment, _FIRST_ID_AT), _LAST_ID_AT) + timedelta(minutes=minutes)
+        )
+
+
+@dataclass(frozen=True, slots=True)
 class Listing(Generic[R]):
     """Rows of one table whose columns have the given values."""
 
     table: type[R]
     equals: tuple[tuple[str, Any], ...] = ()
+    created: Period | None = None
 
     @classmethod
-    def of(cls, table: type[R], /, **columns: Any) -> "Listing[R]":
+    def of(cls, table: type[R], /, created: Period | None = None, **columns: Any) -> "Listing[R]":
         """A column given as None is not filtered on."""
-        return cls(table, tuple(item for item in columns.items() if item[1] is not None))
+        return cls(table, tuple(item for item in columns.items() if item[1] is not None), created)
 
     @property
     def conditions(self) -> list[Condition]:
-        return [self.table.table().c[name] == value for name, value in self.equals]
+        table = self.table.table()
+        within_period = self.created.conditions(table) if self.created else []
+        return [*(table.c[name] == value for name, value in self.equals), *within_period]
 
     async def pages(
         self, db: Queries, parent: str, parent_ids: Sequence[str], window: Window

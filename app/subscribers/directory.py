@@ -4,9 +4,8 @@ import re
 from dataclasses import asdict, dataclass
 from typing import Any, Self
 
-import sqlalchemy as sa
 from sqlalchemy.exc import IntegrityError
-from sqlmodel import col, select
+from sqlmodel import select
 from sqlmodel.sql.expression import SelectOfScalar
 
 from app.core import clock
@@ -14,6 +13,7 @@ from app.core.errors import ErrorCode, InvalidInput, NotFound, Refusal
 from app.core.text import optional_text
 from app.infra.database import Database, Queries, Transaction
 from app.subscribers.logins import keep_expected_login
+from app.subscribers.search import search_text
 from app.subscribers.tables import SUBSCRIBER, Subscriber
 from app.trade.facts import lock_subscriber
 from app.wallets.ledger import Ledger
@@ -45,17 +45,6 @@ class Details:
 
 def parse_external_id(text: str | None) -> str | None:
     return optional_text(text, "externalId", 255)
-
-
-def matching(search: str | None) -> SelectOfScalar[Subscriber]:
-    """Subscribers whose name, email or external id contains the text, in any case."""
-    statement = select(Subscriber)
-    if text := optional_text(search, "search", 200):
-        columns = (Subscriber.name, Subscriber.email, Subscriber.external_id)
-        statement = statement.where(
-            sa.or_(*(col(column).icontains(text, autoescape=True) for column in columns))
-        )
-    return statement
 
 
 def _named(subscriber_id: str) -> SelectOfScalar[Subscriber]:
@@ -105,6 +94,7 @@ class Directory:
         subscriber = Subscriber(
             id=SUBSCRIBER.new(),
             external_id_is_login=is_login,
+            search_text=search_text(**asdict(details)),
             created_at=clock.now(),
             **asdict(details),
         )
@@ -131,7 +121,9 @@ class Directory:
                     if not (may_name_login and is_login):
                         await keep_expected_login(tx, subscriber)
                     values["external_id_is_login"] = may_name_login and is_login is not False
-                return (await tx.change(subscriber, **values) if values else None) or subscriber
+                after = {name: values.get(name, getattr(subscriber, name)) for name in details}
+                values["search_text"] = search_text(**after)
+                return await tx.change(subscriber, **values) or subscriber
         except IntegrityError:
             raise ExternalIdTaken from None
 

@@ -18,6 +18,7 @@ class Subscriber(Record, table=True):
     external_id_is_login: bool | None = None
     name: str | None = None
     email: str | None = None
+    search_text: str | None = None  # the name, email and external id, folded for searching
     created_at: datetime
     tokens_revoked_at: datetime | None = None
     blocked_at: datetime | None = None  # since when they may not order

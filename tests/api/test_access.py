@@ -39,7 +39,7 @@ FIELDS = {
         Query.packageProblems Query.catalogSyncs Query.hidingRules Package.leastPrice
         Package.listedName
         Esim.provider Package.cost Package.provider Order.cost Order.provider Order.attempts
-        Order.reviewReason Order.providerReference""",
+        Order.reviewReason Order.providerReference Query.search""",
     "own SALES SUPPORT": "Esim.installation",
     "SUPPORT": """Esim.usageHistory Esim.liveStatus Esim.networkEvents Esim.speedLimitKbps
         Esim.traffic""",

@@ -10,6 +10,7 @@ from app.access.tables import API_KEY, AUDIT_ENTRY
 from app.core.text import optional_text
 from app.graphql.context import Info
 from app.graphql.declare import arg, enum, field, input_type, output
+from app.graphql.filters import Created, period_of
 from app.graphql.mutating import Payload, Result, mutation
 from app.graphql.paging import After, Connection, First, Page, page_of
 from app.graphql.scalars import Json
@@ -76,6 +77,10 @@ class ApiKeyPayload(Payload):
     secret: str | None = field("Shown once, when the key is created.")
 
 
+def scopes(info: Info) -> list[Scope]:
+    return [scope for scope in Scope if info.context.caller.has(scope)]
+
+
 async def api_keys(info: Info, first: First = None, after: After = None) -> Page[tables.ApiKey]:
     return await page_of(info.context, select(tables.ApiKey), API_KEY, first, after)
 
@@ -86,9 +91,11 @@ async def audit_log(
     action: Annotated[str | None, arg("Only this action.")] = None,
     first: First = None,
     after: After = None,
+    created: Created = None,
 ) -> Page[tables.AuditEntry]:
     listing = Listing.of(
         tables.AuditEntry,
+        period_of(AUDIT_ENTRY, created),
         actor=optional_text(actor, "actor"),
         action=optional_text(action, "action"),
     )
@@ -107,6 +114,9 @@ async def revoke_key(info: Info, input: Annotated[RevokeApiKeyInput, arg("The ke
 
 @output
 class AccessQueries:
+    my_scopes: list[Scope] = field(
+        "Every scope that the caller's API key has or implies; empty without an API key.", scopes
+    )
     api_keys: Connection[ApiKey] | None = field("The API keys.", api_keys, needs=Scope.ADMIN)
     audit_log: Connection[AuditEntry] | None = field("Who did what.", audit_log, needs=Scope.ADMIN)
 

@@ -2,15 +2,20 @@ from collections.abc import Awaitable
 from typing import Annotated
 
 import strawberry
+from sqlmodel import select
 
 from app.access.caller import Scope
 from app.core.errors import InvalidInput
+from app.core.text import optional_text
 from app.graphql.context import Info
 from app.graphql.declare import arg, field, output
+from app.graphql.filters import Created, period_of
 from app.graphql.paging import After, Connection, First, Page, page_of
 from app.graphql.subscribers.types import Subscriber
+from app.infra.paging import Listing
 from app.subscribers import tables
-from app.subscribers.directory import matching, parse_external_id
+from app.subscribers.directory import parse_external_id
+from app.subscribers.search import subscribers_with
 from app.subscribers.tables import SUBSCRIBER
 
 
@@ -34,11 +39,19 @@ def subscriber(
 
 async def subscribers(
     info: Info,
-    search: Annotated[str | None, arg("Text in the name, email or external id.")] = None,
+    search: Annotated[
+        str | None,
+        arg("Only those with this text in the name, email or external id, in any case or accent."),
+    ] = None,
     first: First = None,
     after: After = None,
+    created: Created = None,
 ) -> Page[tables.Subscriber]:
-    return await page_of(info.context, matching(search), SUBSCRIBER, first, after)
+    conditions = Listing.of(tables.Subscriber, period_of(SUBSCRIBER, created)).conditions
+    if text := optional_text(search, "search", 200):
+        conditions.append(subscribers_with(info.context.db, [text]))
+    statement = select(tables.Subscriber).where(*conditions)
+    return await page_of(info.context, statement, SUBSCRIBER, first, after)
 
 
 @output

@@ -1,0 +1,67 @@
+"""Finds text anywhere in a column, by an index of its trigrams.
+
+On PostgreSQL that is pg_trgm's, which serves LIKE. On SQLite it is an FTS5 table, which triggers
+keep in step. Migration 0003 makes both. Neither helps with fewer than three characters.
+"""
+
+from collections.abc import Sequence
+
+import sqlalchemy as sa
+from sqlmodel import col, select
+
+from app.core.text import fold
+from app.infra.database import Condition, Database, Transaction
+from app.infra.jobs import Lease
+from app.subscribers.tables import Subscriber
+
+INDEX_SUBSCRIBERS = "subscribers.index"
+_TRIGRAM = 3
+_BATCH = 1000
+
+
+def search_text(external_id: str | None, name: str | None, email: str | None) -> str:
+    return "\n".join(fold(each) for each in (name, email, external_id) if each)
+
+
+def containing(db: Database, table: sa.Table, name: str, parts: Sequence[str]) -> Condition:
+    """Rows whose indexed column holds every one of the parts."""
+    if not (parts and all(parts)):
+        return sa.false()
+    column = table.c[name]
+    conditions: list[Condition] = [column.contains(part, autoescape=True) for part in parts]
+    if db.is_sqlite and (indexed := [part for part in parts if len(part) >= _TRIGRAM]):
+        index = sa.table(f"{table.name}_search", sa.column("id"), sa.column("text"))
+        phrases = " ".join('"{}"'.format(part.replace('"', '""')) for part in indexed)
+        conditions.append(table.c.id.in_(sa.select(index.c.id).where(index.c.text.match(phrases))))
+    return sa.and_(*conditions)
+
+
+def subscribers_with(db: Database, parts: Sequence[str]) -> Condition:
+    return containing(db, Subscriber.table(), "search_text", [fold(part) for part in parts])
+
+
+async def index_subscribers(db: Database) -> None:
+    """Catches up with rows that release 1.0 has added or erased, as during an upgrade."""
+    erased = col(Subscriber.erased_at).is_not(None) & (col(Subscriber.search_text) != "")
+    for behind in (col(Subscriber.search_text).is_(None), erased):
+        while ids := await db.scalars(select(Subscriber.id).where(behind).limit(_BATCH)):
+            async with db.transaction() as tx:
+                found = (
+                    select(Subscriber).where(col(Subscriber.id).in_(ids)).order_by(Subscriber.id)
+                )
+                texts = [
+                    {"id": s.id, "search_text": search_text(s.external_id, s.name, s.email)}
+                    for s in await tx.lock(found)
+                ]
+                await tx.update_each(Subscriber, texts)
+
+
+async def keep_indexed(lease: Lease) -> None:
+    await index_subscribers(lease.db)
+
+
+async def purge_index(db: Database, tx: Transaction) -> None:
+    """FTS5 only marks a deleted row's trigrams, until it next merges its segments."""
+    if db.is_sqlite:
+        merge = "INSERT INTO subscribers_search (subscribers_search) VALUES ('optimize')"
+        await tx.execute(sa.text(merge))
