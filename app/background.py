@@ -25,6 +25,7 @@ from app.outbox.courier import DELIVER_WEBHOOK, DISPATCH_EVENTS
 from app.providers.protocol import Meters
 from app.services import Services
 from app.settings import Settings
+from app.subscribers.search import INDEX_SUBSCRIBERS, keep_indexed
 from app.usage.reader import REFRESH_USAGE
 from app.usage.sweep import SWEEP_USAGE
 from app.wallets.ledger import FUNDS_CHANGED
@@ -79,6 +80,7 @@ def _register_scheduled_jobs(services: Services, settings: Settings) -> None:
     handle(WATCH_ALERTS, services.alert_watch.look, Schedule(settings.alert_seconds))
     handle(DISPATCH_EVENTS, services.courier.dispatch, Schedule(30))
     handle(CONVERT_SECRETS, convert_secrets, Schedule(3600 if settings.encryption_key else 0))
+    handle(INDEX_SUBSCRIBERS, keep_indexed, Schedule(3600, first_after=600))
     handle(HOUSEKEEPING, services.housekeeping.prune, Schedule(3600))
 
 

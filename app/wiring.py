@@ -60,6 +60,7 @@ from app.providers.registry import Providers
 from app.services import Services
 from app.settings import Settings, reveal
 from app.subscribers.directory import Directory
+from app.subscribers.search import index_subscribers
 from app.subscribers.signup import Signup
 from app.support.administration import Administration
 from app.support.desk import SupportDesk
@@ -213,6 +214,7 @@ async def open_stores(services: Services) -> AsyncIterator[Services]:
     async with closing(services):
         await migrate(services.db)
         await adopt_keys(services.db)
+        await index_subscribers(services.db)
         stored = await stored_currency(services.db)
         if stored not in (None, services.catalog.pricing.currency):
             raise BadSetting(f"ESIM_CURRENCY: this database holds wallets in {stored}")

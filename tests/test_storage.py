@@ -4,6 +4,7 @@ from alembic.migration import MigrationContext
 from sqlmodel import SQLModel
 
 from app.core.faults import BadSetting
+from app.infra.columns import is_modelled
 from app.settings import settings_from
 from app.wiring import open_stores, wire
 from tests.support.stores import postgres
@@ -14,7 +15,10 @@ pytestmark = pytest.mark.both_stores
 async def test_the_migrations_build_exactly_the_tables(gateway):
     async with gateway.services.db.connect() as connection:
         drift = await connection.run_sync(
-            lambda sync: compare_metadata(MigrationContext.configure(sync), SQLModel.metadata)
+            lambda sync: compare_metadata(
+                MigrationContext.configure(sync, opts={"include_name": is_modelled}),
+                SQLModel.metadata,
+            )
         )
     assert drift == []
 

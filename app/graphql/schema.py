@@ -28,6 +28,7 @@ from app.graphql.subscribers.erasure import ErasureMutations
 from app.graphql.subscribers.logins import LoginMutations
 from app.graphql.subscribers.mutations import SubscriberMutations
 from app.graphql.subscribers.queries import SubscriberQueries
+from app.graphql.subscribers.search import SearchQueries
 from app.graphql.subscriptions import Subscription
 from app.graphql.wallets.mutations import WalletMutations
 from app.graphql.webhooks.operations import WebhookMutations, WebhookQueries
@@ -37,6 +38,7 @@ from app.graphql.webhooks.operations import WebhookMutations, WebhookQueries
 class Query(
     NodeQueries,
     SubscriberQueries,
+    SearchQueries,
     EsimQueries,
     OrderQueries,
     CatalogQueries,

@@ -7,7 +7,7 @@ from sqlalchemy import Enum
 from sqlmodel import SQLModel
 from sqlmodel.sql.sqltypes import AutoString, UTCDateTime
 
-from app.infra.columns import ID_TYPE, Document, Encrypted
+from app.infra.columns import ID_TYPE, Document, Encrypted, is_modelled
 
 
 def _render_plain_type(kind: str, item: Any, _: object) -> str | Literal[False]:
@@ -30,6 +30,7 @@ context.configure(
     connection=context.config.attributes["connection"],
     target_metadata=SQLModel.metadata,
     render_item=_render_plain_type,
+    include_name=is_modelled,
     render_as_batch=True,
     transactional_ddl=True,
 )
