@@ -1,25 +1,55 @@
-"""The same journey over every adapter. A new provider passes when it is added to PROVIDERS."""
+"""The same journey over every installed provider that has a simulator, ours or another package's.
+
+What a provider should be able to do is read from its simulator, and not from its adapter.
+"""
 
 import base64
 import io
-from decimal import Decimal
+from decimal import ROUND_CEILING, Decimal
 
 import pytest
 import zxingcpp
 from PIL import Image
 
 from app.core.sizes import GB, MB
-from tests.support.client import PROVIDERS, amount, codes
+from app.providers.plugins import installed_plugins
+from app.sandbox.roster import all_simulators
+from app.sandbox.simulator import Options
+from tests.support.client import amount, codes
+from tests.support.waiting import eventually
 
-pytestmark = [pytest.mark.both_stores, pytest.mark.parametrize("provider", PROVIDERS)]
+SIMULATED = [slug for slug, plugin in installed_plugins().items() if plugin.simulator]
 
-CAN = {
-    "esimdatastore": {"TOP_UP", "REFUND"},
-    "esimfly": {"TOP_UP", "SUSPEND", "REFUND"},
-    "nxtl": {"SUSPEND"},
-    "esimtech": {"TOP_UP", "SUSPEND", "REFUND"},
-}
-KEPT_FEE = {"esimdatastore": Decimal("0.50")}
+pytestmark = [pytest.mark.both_stores, pytest.mark.parametrize("provider", SIMULATED)]
+
+
+@pytest.fixture
+async def gateway(world, provider):
+    await world.prepare(providers=[provider])
+    return await world.gateway()
+
+
+@pytest.fixture
+def can(provider):
+    [simulator] = all_simulators(Options(existing_esims=0), [provider])
+    purposes = {purpose.upper() for route in simulator.table for purpose in route.purposes}
+    return purposes & {"TOP_UP", "SUSPEND", "REFUND"}
+
+
+@pytest.fixture
+async def package(operator, provider):
+    """Its cheapest plain package of 4 GB or more, or its pay-as-you-go one."""
+
+    async def listed():
+        metered = await operator.packages(provider=provider, allowance="PAY_AS_YOU_GO")
+        sized = await operator.packages(provider=provider, allowance="LIMITED", minDataBytes=4 * GB)
+        return next((each for each in sized + metered if not each["recurrence"]), None)
+
+    return await eventually(listed)
+
+
+def in_cents(charged):
+    return Decimal(charged).quantize(Decimal("0.01"), ROUND_CEILING)
 
 
 def scan(data_uri):
@@ -27,9 +57,10 @@ def scan(data_uri):
     return zxingcpp.read_barcode(image.convert("L")).text
 
 
-async def test_buy_install_use_top_up_suspend_and_resume(provider, sandbox, operator, subscriber):
-    package = await operator.package(provider)
-    metered = package["allowance"] == "PAY_AS_YOU_GO"
+async def test_buy_install_use_top_up_suspend_and_resume(
+    provider, can, package, sandbox, operator, subscriber
+):
+    metered, size = package["allowance"] == "PAY_AS_YOU_GO", package["dataBytes"]
     order = await subscriber.buy(package)
     esim, price = order["esim"], amount(package["price"])
 
@@ -37,11 +68,11 @@ async def test_buy_install_use_top_up_suspend_and_resume(provider, sandbox, oper
     assert (sale["iccid"], sale["state"]) == (esim["iccid"], "delivered")
     assert await subscriber.wallet() == (100 - price, 0)
     assert esim["status"] == "READY"
-    assert set(esim["actions"]) == CAN[provider]
+    assert set(esim["actions"]) == can
     booked = await operator.order(order, "cost { amount } provider { slug } providerReference")
     assert booked["provider"]["slug"] == provider
     assert booked["providerReference"] == sale["reference"]
-    assert (amount(booked["cost"]) if booked["cost"] else 0) == sale["charged"]
+    assert (amount(booked["cost"]) if booked["cost"] else 0) == in_cents(sale["charged"])
 
     shown = (await subscriber.esim(esim, "installation { activationCode qrCode }"))["installation"]
     code = (await sandbox.inspect(esim["iccid"]))["activation_code"]
@@ -52,22 +83,22 @@ async def test_buy_install_use_top_up_suspend_and_resume(provider, sandbox, oper
     await sandbox.use(esim["iccid"], 1250 * MB)
     usage = await operator.usage(esim)
     assert usage["usedBytes"] == 1250 * MB
-    assert usage["totalBytes"] == (None if metered else 5_368_709_120)
-    assert usage["remainingBytes"] == (None if metered else 5 * GB - 1250 * MB)
+    assert usage["totalBytes"] == size
+    assert usage["remainingBytes"] == (None if metered else size - 1250 * MB)
     assert (await subscriber.esim(esim))["status"] == "ACTIVE"
 
-    if "TOP_UP" in CAN[provider]:
+    if "TOP_UP" in can:
         extra = next(each for each in await subscriber.top_up_packages(esim) if each["dataBytes"])
         topped = (await subscriber.top_up(esim, extra))["order"]
         assert (topped["kind"], topped["status"]) == ("TOP_UP", "COMPLETED")
         assert await subscriber.wallet() == (100 - price - amount(extra["price"]), 0)
-        assert (await subscriber.usage(esim, None))["totalBytes"] == 5 * GB + extra["dataBytes"]
+        assert (await subscriber.usage(esim, None))["totalBytes"] == size + extra["dataBytes"]
     else:
         assert await subscriber.top_up_packages(esim) == []
         assert codes(await subscriber.top_up(esim, package)) == ["NOT_SUPPORTED"]
 
     suspended = await subscriber.suspend(esim)
-    if "SUSPEND" in CAN[provider]:
+    if "SUSPEND" in can:
         assert (codes(suspended), suspended["esim"]["status"]) == ([], "SUSPENDED")
         assert suspended["esim"]["actions"] == ["RESUME"]
         assert (await sandbox.inspect(esim["iccid"]))["suspended"]
@@ -77,16 +108,16 @@ async def test_buy_install_use_top_up_suspend_and_resume(provider, sandbox, oper
     assert not (await sandbox.inspect(esim["iccid"]))["suspended"]
 
 
-async def test_refund_an_unused_esim_once(provider, sandbox, operator, subscriber):
-    order = await subscriber.buy(await operator.package(provider))
+async def test_refund_an_unused_esim_once(provider, can, package, sandbox, operator, subscriber):
+    order = await subscriber.buy(package)
     refunded = await subscriber.refund(order)
     [sale] = await sandbox.sales(provider)
 
-    if "REFUND" not in CAN[provider]:
+    if "REFUND" not in can:
         assert (codes(refunded), order["refundable"]) == (["NOT_SUPPORTED"], None)
         assert sale["state"] == "delivered"
         return
-    fee = KEPT_FEE.get(provider, 0)
+    fee = sale["charged"] - sale["returned"]  # what the provider keeps; there is no markup
     after = refunded["order"]
     assert (after["refund"]["status"], sale["state"]) == ("COMPLETED", "refunded")
     assert amount(after["refund"]["amount"]) == amount(order["refundable"])
@@ -97,19 +128,21 @@ async def test_refund_an_unused_esim_once(provider, sandbox, operator, subscribe
     assert await subscriber.wallet() == (100 - fee, 0)
 
 
-async def test_a_subscriber_cannot_refund_what_they_used(provider, sandbox, operator, subscriber):
-    order = await subscriber.buy(await operator.package(provider))
+async def test_a_subscriber_cannot_refund_what_they_used(
+    provider, can, package, sandbox, operator, subscriber
+):
+    order = await subscriber.buy(package)
     await subscriber.usage(order["esim"])  # the last reading says that it is unused
     await sandbox.use(order["esim"]["iccid"], 20 * MB)
 
     refused = await subscriber.refund(order)
 
-    assert codes(refused) == ["NOT_REFUNDABLE" if "REFUND" in CAN[provider] else "NOT_SUPPORTED"]
+    assert codes(refused) == ["NOT_REFUNDABLE" if "REFUND" in can else "NOT_SUPPORTED"]
     assert [sale["state"] for sale in await sandbox.sales(provider)] == ["delivered"]
     assert (await subscriber.wallet())[0] <= 100 - amount(order["price"])
 
 
-async def test_capabilities_and_balance(provider, sandbox, operator):
+async def test_capabilities_and_balance(provider, can, sandbox, operator):
     query = "{ providers { slug capabilities wallet { balance { amount currency } } } }"
     [shown] = [
         each for each in (await operator.data(query))["providers"] if each["slug"] == provider
@@ -117,6 +150,6 @@ async def test_capabilities_and_balance(provider, sandbox, operator):
     books = await sandbox.books(provider)
 
     core = {"PURCHASE", "USAGE", "TOP_UP", "SUSPEND", "REFUND"}
-    assert core.intersection(shown["capabilities"]) == {"PURCHASE", "USAGE"} | CAN[provider]
+    assert core.intersection(shown["capabilities"]) == {"PURCHASE", "USAGE"} | can
     assert amount(shown["wallet"]["balance"]) == round(Decimal(books["balance"]), 2)
     assert shown["wallet"]["balance"]["currency"] == books["currency"]
