@@ -204,6 +204,4 @@ def _warnings(operator: wire.Operator) -> Iterator[str | None]:
 
 
 def _for_buyers(*texts: str | None) -> tuple[str, ...]:
-    """Subscribers are not to learn of the supplier, so a text that names it is left out."""
-    plain = (plain_text(text) for text in texts if text)
-    return tuple(dict.fromkeys(text for text in plain if text and "airalo" not in text.lower()))
+    return tuple(dict.fromkeys(filter(None, (plain_text(text or "") for text in texts))))

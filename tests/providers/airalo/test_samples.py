@@ -168,7 +168,7 @@ async def test_a_discounted_catalogue_whose_second_page_is_an_object(server, ada
     first["pricing"] = {"model": "discount_pricing", "discount_percentage": "15"}
     europe = first["data"].pop()
     operator = europe["operators"][0]
-    operator |= {"info": ["<p>Fast &amp; <b>easy</b></p>", "Top up in the Airalo app."]}
+    operator |= {"info": ["<p>Fast &amp; <b>easy</b></p>", None]}
     operator["packages"][0] |= {"amount": 9999, "net_price": None, "price": "34.10"}
     operator["packages"].append({"id": "broken"})
     first["meta"]["last_page"] = 2

@@ -5,11 +5,11 @@ import socket
 import urllib.request
 
 import pytest
-
 from airalo import Airalo
 from airalo.constants.api_constants import ApiConstants
 from airalo.exceptions import AiraloException
 from airalo.helpers.cached import Cached
+
 from app.sandbox.airalo import Simulator
 from app.sandbox.simulator import Options
 from tests.support.sandbox import controlled_sandbox
