@@ -40,6 +40,7 @@ from app.orders.watching import Watcher
 from app.outbox.courier import Courier
 from app.outbox.endpoints import Endpoints
 from app.providers.accounts import Accounts
+from app.providers.devices import DeviceList
 from app.providers.registry import Providers
 from app.subscribers.directory import Directory
 from app.subscribers.signup import Signup
@@ -60,6 +61,7 @@ class Services:
     jobs: Jobs
     providers: Providers
     accounts: Accounts
+    devices: DeviceList
 
     authenticator: Authenticator
     keys: ApiKeys

@@ -54,6 +54,7 @@ from app.orders.watching import Watcher
 from app.outbox.courier import Courier
 from app.outbox.endpoints import Endpoints
 from app.providers.accounts import Accounts
+from app.providers.devices import DeviceList
 from app.providers.plugins import installed_plugins
 from app.providers.protocol import Provider
 from app.providers.registry import Providers
@@ -139,6 +140,7 @@ def wire(settings: Settings) -> Services:
         jobs=jobs,
         providers=providers,
         accounts=accounts,
+        devices=DeviceList(providers, redis),
         authenticator=Authenticator(db, reveal(settings.admin_key), keys, tokens, login),
         keys=keys,
         tokens=tokens,
@@ -199,6 +201,7 @@ async def closing(services: Services) -> AsyncIterator[Services]:
             services.redis,
             services.providers,
             services.accounts,
+            services.devices,
             services.installations,
             services.top_ups,
             services.fetcher,

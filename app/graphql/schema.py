@@ -22,6 +22,7 @@ from app.graphql.nodes import NodeQueries
 from app.graphql.orders.mutations import OrderMutations
 from app.graphql.orders.queries import OrderQueries
 from app.graphql.orders.review import ReviewMutations
+from app.graphql.providers.devices import DeviceQueries
 from app.graphql.providers.operations import ProviderMutations, ProviderQueries
 from app.graphql.scalars import SCALARS
 from app.graphql.subscribers.erasure import ErasureMutations
@@ -43,6 +44,7 @@ class Query(
     OrderQueries,
     CatalogQueries,
     MerchandisingQueries,
+    DeviceQueries,
     ProviderQueries,
     FleetQueries,
     AlertQueries,

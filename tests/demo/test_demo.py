@@ -7,7 +7,7 @@ import pytest
 
 from app.core.sizes import GB, MB
 from tests.demo.running import running_demo, tabs_in
-from tests.support.client import PROVIDERS, Client, codes
+from tests.support.client import ALL_PROVIDERS, PROVIDERS, Client, codes
 from tests.support.waiting import eventually
 from tests.test_contract import scan
 
@@ -61,7 +61,8 @@ async def test_every_tab_runs_as_it_is_in_any_order_and_more_than_once(http, tmp
         assert results["Refund"]["refund"]["status"] == "COMPLETED"
         assert len((await demo.run(tabs["HomeScreen"]))["me"]["orders"]["nodes"]) == 7
         assert len((await demo.run(tabs["Browse"]))["packages"]["nodes"]) == 5
-        assert (await demo.run(tabs["Operator"]))["unassignedEsims"]["totalCount"] == 12
+        imported = 3 * len(ALL_PROVIDERS)
+        assert (await demo.run(tabs["Operator"]))["unassignedEsims"]["totalCount"] == imported
 
         async with demo.subscribe(tabs["Subscribe"]) as events:
             assert (await anext(events))["esimUpdated"]["status"] == "ACTIVE"
