@@ -12,4 +12,5 @@ PLUGIN = ProviderPlugin(
     adapter=Adapter,
     simulator="app.sandbox.esimdatastore:Simulator",
     position=1,
+    idempotency_keys=True,
 )

@@ -17,7 +17,7 @@ from app.providers.fanout import read_each
 from app.providers.http import ProviderHttp
 from app.providers.transport import KeyInHeader
 from app.providers.values import Capability, EsimRef, Offer, Page, Profile, Reading, Sale
-from app.providers.wire import as_list, parse, parse_each, reading
+from app.providers.wire import as_list, parse, parse_each
 
 _PAGE_SIZE = 100  # the most that the provider allows
 
@@ -59,7 +59,7 @@ class Adapter:
         return Money.of(parse(wire.Balance, reply.body).balance, translate.CURRENCY)
 
     async def read(self, esims: Sequence[EsimRef]) -> Mapping[str, Reading | ProviderError]:
-        return await read_each(esims, self._read_usage)
+        return await read_each(esims, self._esims.read)
 
     async def describe(self, iccid: str, handle: str | None = None) -> Profile:
         esim = EsimRef(handle, iccid) if handle else await self._esims.find(iccid)
@@ -80,8 +80,3 @@ class Adapter:
         if not ids or cursor in ids:
             raise Garbled("the order list does not advance")
         return Page(parse_each(wire.Order, orders, translate.sale), ids[-1])
-
-    async def _read_usage(self, esim: EsimRef) -> Reading:
-        reply = await self.http.call(api.USAGE, esim.handle)
-        with reading("usage"):
-            return translate.reading(parse(wire.Usage, reply.body))

@@ -1,4 +1,4 @@
-"""Finding an eSIM. Orders name one by ICCID, while every eSIM call wants its UUID."""
+"""Finding and reading an eSIM. Orders name one by ICCID, while every eSIM call wants its UUID."""
 
 import asyncio
 from collections.abc import Iterator
@@ -11,8 +11,8 @@ from app.providers.calls import Lane, current_terms
 from app.providers.errors import Garbled
 from app.providers.esimdatastore import endpoints, translate, wire
 from app.providers.http import ProviderHttp
-from app.providers.values import EsimRef, Profile
-from app.providers.wire import parse, parse_each
+from app.providers.values import EsimRef, EsimStatus, Profile, Reading
+from app.providers.wire import parse, parse_each, reading
 
 _AT_ONCE = 500
 
@@ -43,9 +43,17 @@ class Esims:
     async def profile(self, ref: EsimRef) -> Profile:
         reply = await self._http.call(endpoints.ESIM, ref.handle)
         esim = parse(wire.Esim, reply.body)
-        if normalize_iccid(esim.iccid) != normalize_iccid(ref.iccid):
-            raise Garbled("the reply is about another eSIM")
+        _check_is_about(ref, esim.iccid)
         return translate.profile(esim)
+
+    async def read(self, ref: EsimRef) -> Reading:
+        usage = parse(wire.Usage, (await self._http.call(endpoints.USAGE, ref.handle)).body)
+        _check_is_about(ref, usage.iccid)
+        with reading("usage"):
+            told = translate.reading(usage)
+        if told.status is EsimStatus.TERMINATED:  # which is final, so it needs a second witness
+            return translate.corrected(told, await self.profile(ref))
+        return told
 
     async def _entries(self) -> LongList:
         return await self._fetches.one(current_terms().lane, self._fetch)
@@ -53,6 +61,11 @@ class Esims:
     async def _fetch(self) -> LongList:
         entries: LongList = (await self._http.call(endpoints.ESIMS)).body
         return entries
+
+
+def _check_is_about(ref: EsimRef, iccid: str | None) -> None:
+    if iccid is not None and normalize_iccid(iccid) != normalize_iccid(ref.iccid):
+        raise Garbled("the reply is about another eSIM")
 
 
 async def _pick(entries: LongList, iccid: str) -> EsimRef | None:

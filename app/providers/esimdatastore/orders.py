@@ -5,6 +5,7 @@ from datetime import timedelta
 from decimal import Decimal
 from typing import Generic, TypeVar
 
+from app.providers.drift import unknown_word
 from app.providers.errors import Garbled, ProviderError, Reason
 from app.providers.esimdatastore import endpoints, wire
 from app.providers.esimdatastore.esims import Esims
@@ -82,8 +83,9 @@ class _Ordering(ABC, Generic[Request]):
                 return NeedsReview(f"order {order.id} was never confirmed upstream")
             case "REFUND_PENDING" | "REFUNDED":
                 return NeedsReview(f"order {order.id} was cancelled before it was collected")
-            case _:  # PENDING, CONFIRM_PENDING, or a word that the vendor has added since
-                return Accepted(order.id, poll_after=self._poll_seconds)
+        if order.status not in ("PENDING", "CONFIRM_PENDING"):
+            unknown_word("order status", order.status)
+        return Accepted(order.id, poll_after=self._poll_seconds)
 
 
 class Purchasing(_Ordering[Purchase]):

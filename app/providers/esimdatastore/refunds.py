@@ -3,6 +3,7 @@
 from datetime import timedelta
 
 from app.core.money import Money
+from app.providers.drift import unknown_word
 from app.providers.errors import Garbled, Reason, Rejected
 from app.providers.esimdatastore import endpoints, translate, wire
 from app.providers.esimdatastore.orders import read_order
@@ -81,6 +82,7 @@ class Refunding:
             case "PENDING" | "CONFIRM_PENDING" | "FAILED" | "CONFIRM_FAILED":
                 return NeedsReview(f"order {order.id} was delivered, yet reads {order.status}")
             case _:
+                unknown_word("order status", order.status)
                 raise Garbled("unknown order status")
 
 

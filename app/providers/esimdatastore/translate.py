@@ -5,10 +5,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
 
+from app.core import clock
 from app.core.activation import ActivationCode
 from app.core.countries import find_country
+from app.core.iccid import normalize_iccid
 from app.core.money import Money
 from app.core.sizes import to_bytes
+from app.providers.drift import look_up
 from app.providers.esimdatastore import wire
 from app.providers.values import (
     Allowance,
@@ -50,6 +53,7 @@ _SUBSCRIPTION_STATUSES = {
     "ACTIVE": EsimStatus.ACTIVE,
     "EXPIRED": EsimStatus.EXPIRED,
     "TERMINATED": EsimStatus.TERMINATED,
+    "BLOCKED": EsimStatus.UNKNOWN,
 }
 
 
@@ -58,7 +62,9 @@ def dollars(amount: Decimal | None) -> Money | None:
 
 
 def offer(plan: wire.Plan) -> Offer:
-    return _offer(plan, plan.id, to_bytes(plan.data_amount, plan.data_amount_unit), [plan.coverage])
+    size = to_bytes(plan.data_amount, plan.data_amount_unit)
+    description = _unbranded(plan.description or "") or None
+    return replace(_offer(plan, plan.id, size, [plan.coverage]), description=description)
 
 
 def top_up_offer(plan: wire.TopUpPlan) -> Offer:
@@ -68,20 +74,24 @@ def top_up_offer(plan: wire.TopUpPlan) -> Offer:
 def listed_profile(esim: wire.ListedEsim) -> Profile:
     return Profile(
         ref=EsimRef(esim.id, esim.iccid),
-        status=_ESIM_STATUSES.get(esim.status, EsimStatus.UNKNOWN),
+        status=look_up(_ESIM_STATUSES, esim.status, "eSIM status", EsimStatus.UNKNOWN),
         suspended=esim.status == "BLOCKED" if esim.status in _ESIM_STATUSES else None,
         created_at=esim.created_at,
         partial=True,
+        status_lags=True,
     )
 
 
 def profile(esim: wire.Esim) -> Profile:
     live = esim.live_status or wire.LiveStatus()
-    if live.status in _ESIM_STATUSES:
+    if live.iccid and normalize_iccid(live.iccid) != normalize_iccid(esim.iccid):
+        live = wire.LiveStatus()
+    if look_up(_ESIM_STATUSES, live.status, "live status", None):
         esim = esim.model_copy(update={"status": live.status})
     qr = esim.esim_qr or live.esim_qr
     code = ActivationCode.parse(qr) if qr else None
-    return replace(listed_profile(esim), activation_code=code, partial=code is None)
+    stored = listed_profile(esim)
+    return replace(stored, activation_code=code, partial=code is None, status_lags=False)
 
 
 def reading(usage: wire.Usage) -> Reading:
@@ -94,7 +104,21 @@ def reading(usage: wire.Usage) -> Reading:
         activated_at=usage.activation_time,
         expires_at=usage.expiry,
         status=_plan_status(usage.status, used, total),
+        suspended=True if usage.status == "BLOCKED" else None,
     )
+
+
+def corrected(ended: Reading, esim: Profile) -> Reading:
+    """A usage reply's TERMINATED is about one subscription, which may be a refunded top-up. It
+    stands only where the eSIM itself has stopped, and not by running out of days."""
+    ran_out = ended.expires_at is not None and ended.expires_at <= clock.now()
+    if esim.status is EsimStatus.EXPIRED:
+        status = EsimStatus.EXPIRED if ran_out else EsimStatus.TERMINATED
+    elif esim.status is EsimStatus.UNKNOWN:
+        status = EsimStatus.UNKNOWN
+    else:
+        status = _running_status(ended.used_bytes, ended.total_bytes or 0)
+    return replace(ended, status=status, suspended=esim.suspended)
 
 
 def sale(order: wire.Order) -> Sale:
@@ -103,13 +127,17 @@ def sale(order: wire.Order) -> Sale:
     return Sale(
         reference=order.id,
         kind=_ORDER_KINDS[order.operation_type],
-        state=_SALE_STATES.get(order.status, SaleState.UNCLEAR),
+        state=sale_state(order),
         iccid=order.iccid,
         offer_code=order.plan_id,
         cost=dollars(order.sale_price),
         refunded=credit(order) if order.status == "REFUNDED" else None,
         created_at=order.created_at,
     )
+
+
+def sale_state(order: wire.Order) -> SaleState:
+    return look_up(_SALE_STATES, order.status, "order status", SaleState.UNCLEAR)
 
 
 def credit(order: wire.Order) -> Money | None:
@@ -123,10 +151,9 @@ def _offer(plan: wire.PlanTerms, code: str, size: int, coverage: Sequence[str]) 
     if plan.price <= plan.provisioning_fee:
         raise ValueError("a price that does not exceed the fee it includes")
     places = {word: find_country(word) for word in coverage if word}
-    name = " ".join(_SUPPLIERS.sub("", plan.name).split()).strip(" -:|")
     return Offer(
         code=code,
-        name=name or ", ".join(places) or "Data plan",
+        name=_unbranded(plan.name) or ", ".join(places) or "Data plan",
         allowance=Allowance.LIMITED,
         data_bytes=size,
         validity_days=_days(plan),
@@ -135,6 +162,10 @@ def _offer(plan: wire.PlanTerms, code: str, size: int, coverage: Sequence[str]) 
         cost=dollars(plan.price),
         kept_fee=dollars(plan.provisioning_fee),
     )
+
+
+def _unbranded(text: str) -> str:
+    return " ".join(_SUPPLIERS.sub("", text).split()).strip(" -:|")
 
 
 def _days(plan: wire.PlanTerms) -> int:
@@ -148,9 +179,11 @@ def _days(plan: wire.PlanTerms) -> int:
 def _plan_status(word: str | None, used: int | None, total: int) -> EsimStatus | None:
     if word is None:
         return None
-    status = _SUBSCRIPTION_STATUSES.get(word, EsimStatus.UNKNOWN)
-    if status is not EsimStatus.ACTIVE:
-        return status
+    status = look_up(_SUBSCRIPTION_STATUSES, word, "usage status", EsimStatus.UNKNOWN)
+    return _running_status(used, total) if status is EsimStatus.ACTIVE else status
+
+
+def _running_status(used: int | None, total: int) -> EsimStatus:
     # The vendor's test accounts say ACTIVE from the start; a null amount still means unstarted.
     if used is None:
         return EsimStatus.READY

@@ -36,6 +36,7 @@ class Plan(Record, PlanTerms):
     data_amount: Quantity
     data_amount_unit: Keyword
     coverage: Text
+    description: Maybe[Text] = None
 
 
 class TopUpPlan(PlanTerms):
@@ -73,6 +74,7 @@ class ListedEsim(Record):
 
 
 class LiveStatus(Shape):
+    iccid: Maybe[Iccid] = None
     status: Maybe[Keyword] = None
     esim_qr: Maybe[Qr] = Field(default=None, repr=False)
 
@@ -83,6 +85,7 @@ class Esim(ListedEsim):
 
 
 class Usage(Shape):
+    iccid: Iccid | None = None
     used_amount: Quantity | None = None
     total_amount: Quantity
     amount_unit: Keyword

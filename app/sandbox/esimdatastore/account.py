@@ -24,6 +24,7 @@ class Esim:
     activated_at: datetime | None = None
     cut_short_at: datetime | None = None
     blocked: bool = False
+    top_up_ended: bool = False  # the latest subscription is a top-up that was refunded
     terminated: bool = False
 
     @property
@@ -46,8 +47,11 @@ class Esim:
 
     @property
     def status(self) -> str:
-        if self.blocked:
-            return "BLOCKED"
+        return "BLOCKED" if self.blocked else self.stored_status
+
+    @property
+    def stored_status(self) -> str:
+        """As the vendor has it before it hears of a block upstream."""
         running = {"PENDING": "PROVISIONED", "ACTIVE": "ACTIVE"}
         return running.get(self.subscription_status, "EXPIRED")
 
@@ -134,6 +138,7 @@ class Account:
         order.terminated = True
         if order.is_top_up:
             order.esim.plans.remove(order.plan)
+            order.esim.top_up_ended = True
             order.esim.used = min(order.esim.used, order.esim.total)
         else:
             order.esim.terminated = True
@@ -167,6 +172,7 @@ class Account:
     def _deliver(self, order: Order) -> Esim:
         esim = order.esim = order.esim or self._issue(order)
         esim.plans.append(order.plan)
+        esim.top_up_ended = False
         self.esims[esim.id] = self.by_iccid[esim.iccid] = esim
         order.status, order.sale.state, order.sale.iccid = "COMPLETED", "delivered", esim.iccid
         return esim

@@ -78,7 +78,8 @@ class Api:
         return Answer(bodies.order(_find(self._account.orders, call.params["id"], "Order")))
 
     def _esims(self, call: Call) -> Answer:
-        return _listing(call, map(bodies.listed_esim, self._account.esims.values()))
+        show = partial(bodies.listed_esim, lagging=call.fault is FaultKind.STAY_PENDING)
+        return _listing(call, map(show, self._account.esims.values()))
 
     def _esim(self, call: Call) -> Answer:
         return Answer(bodies.esim(self._named_esim(call)))

@@ -74,18 +74,18 @@ def refund(order: Order) -> Json:
     return {"orderId": order.id, "status": order.status, **_refund_fields(order)}
 
 
-def listed_esim(esim: Esim) -> Json:
+def listed_esim(esim: Esim, lagging: bool = False) -> Json:
     return {
         "id": esim.id,
         "iccid": esim.iccid,
-        "status": esim.status,
+        "status": esim.stored_status if lagging else esim.status,
         "createdAt": _time(esim.created_at),
     }
 
 
 def esim(esim: Esim) -> Json:
     live = {"iccid": esim.iccid, "esimQr": esim.qr, "status": esim.status}
-    return {**listed_esim(esim), "esimQr": esim.qr, "liveStatus": live}
+    return {**listed_esim(esim, lagging=True), "esimQr": esim.qr, "liveStatus": live}
 
 
 def usage(esim: Esim) -> Json:
@@ -94,7 +94,7 @@ def usage(esim: Esim) -> Json:
         "usedAmount": Decimal(esim.used) / MB if esim.activated_at else None,
         "totalAmount": Decimal(esim.total) / MB,
         "amountUnit": "MB",
-        "status": esim.subscription_status,
+        "status": "TERMINATED" if esim.top_up_ended else esim.subscription_status,
         "activationTime": _time(esim.activated_at),
         "expiry": _time(esim.expires_at),
     }

@@ -57,7 +57,7 @@ class DataStoreSimulator(Simulator):
     def use(self, iccid: str, size: int, country: Country | None) -> None:
         self.install(iccid)
         esim = self._sold(iccid)
-        esim.used = min(esim.used + size, esim.total)
+        esim.used, esim.top_up_ended = min(esim.used + size, esim.total), False
 
     def change(self, iccid: str, action: str) -> None:
         esim = self._sold(iccid)

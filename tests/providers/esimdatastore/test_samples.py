@@ -85,7 +85,9 @@ async def test_plans(server, adapter):
         region="Europe",
         cost=usd("12.50"),
         kept_fee=usd("0.50"),
+        description="Regional data plan",
     )
+    assert japan.description is None
     assert (japan.countries, japan.region) == (("JP",), None)
     assert server.received[0].headers["x-api-key"] == "test-key"
 
