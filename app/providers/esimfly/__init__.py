@@ -12,4 +12,5 @@ PLUGIN = ProviderPlugin(
     adapter=Adapter,
     simulator="app.sandbox.esimfly:Simulator",
     position=2,
+    idempotency_keys=True,
 )

@@ -4,6 +4,7 @@ from datetime import datetime
 from typing import Any
 
 from app.core import clock
+from app.providers.drift import unknown_word
 from app.providers.errors import (
     Garbled,
     InFlight,
@@ -79,6 +80,8 @@ def check(endpoint: Endpoint, reply: Reply) -> None:
 def _error_for(endpoint: Endpoint, reply: Reply, body: dict[str, Any]) -> ProviderError:
     status = reply.status
     code = body["code"] if body.get("code") in _KNOWN_CODES else ""
+    if not code and isinstance(body.get("code"), str):
+        unknown_word("error code", body["code"])
     seen = f"HTTP {status} {code}".rstrip()
 
     if endpoint is endpoints.LIVE_STATUS and code == "PROVIDER_ERROR":

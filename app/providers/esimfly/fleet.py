@@ -3,14 +3,15 @@
 import asyncio
 import time
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
 from app.core.iccid import normalize_iccid
-from app.providers.errors import ProviderError, Reason, Rejected
+from app.providers.errors import Garbled, ProviderError, Reason, Rejected
 from app.providers.esimfly import endpoints, translate, wire
 from app.providers.esimfly.paging import cursor_after, fetch_page, page_at
 from app.providers.fanout import read_each
 from app.providers.http import ProviderHttp
-from app.providers.values import EsimRef, Page, Profile, Reading
+from app.providers.values import EsimRef, EsimStatus, Page, Profile, Reading
 from app.providers.wire import parse, parse_each, reading
 
 # Up to this many are queried one by one, rather than spend a round trip on sizing the fleet.
@@ -28,8 +29,10 @@ class Fleet:
         return await self._page(page_at(cursor))
 
     async def describe(self, iccid: str) -> Profile:
-        if profile := await self._search(normalize_iccid(iccid)):
-            return profile
+        listed = await self._search(normalize_iccid(iccid))
+        with reading("eSIM"):
+            if listed and (profile := translate.listed_profile(listed)):
+                return profile
         raise Rejected(Reason.NOT_FOUND, "the account lists no such eSIM")
 
     async def read(self, esims: Sequence[EsimRef]) -> dict[str, Reading | ProviderError]:
@@ -80,23 +83,26 @@ class Fleet:
         profiles = parse_each(wire.ListedEsim, listing.entries, translate.listed_profile)
         return Page(profiles, cursor_after(number, listing))
 
-    async def _search(self, handle: str) -> Profile | None:
+    async def _search(self, handle: str) -> wire.ListedEsim | None:
         listing = await fetch_page(self._http, endpoints.ESIMS, 1, search=handle)
         # The search also matches longer ICCIDs and package names.
-        for entry in listing.entries:
-            with reading("eSIM"):
-                profile = translate.listed_profile(parse(wire.ListedEsim, entry))
-            if profile and profile.ref.handle == handle:
-                return profile
-        return None
+        listed = (parse(wire.ListedEsim, entry) for entry in listing.entries)
+        return next((each for each in listed if normalize_iccid(each.iccid or "") == handle), None)
 
     async def _read_one(self, esim: EsimRef) -> Reading:
-        """A search costs the same as the usage query, and tells the install state too."""
-        profile = await self._search(esim.handle)
-        return (profile and profile.reading) or await self._query(esim)
+        """Usage always comes from the query, as the list may lag. Only the list tells whether an
+        eSIM is installed, which decides its refund, so that is asked while it is unused."""
+        usage = await self._query(esim)
+        if usage.status is EsimStatus.READY:
+            with suppress(ProviderError):
+                if listed := await self._search(esim.handle):
+                    return translate.with_installation(usage, listed)
+        return usage
 
     async def _query(self, esim: EsimRef) -> Reading:
         reply = await self._http.call(endpoints.USAGE, params={"iccid": esim.iccid})
         usage = wire.payload(wire.Usage, reply)
+        if usage.iccid and normalize_iccid(usage.iccid) != esim.handle:
+            raise Garbled("the reply is about another eSIM")
         with reading("usage"):
             return translate.reading(usage.status, usage.data, usage.validity)

@@ -4,12 +4,16 @@ Nothing looks an idempotency key up, so recovery is sending the same request aga
 the first attempt never landed, and otherwise returns the first order.
 """
 
+from contextlib import suppress
 from datetime import timedelta
+from decimal import Decimal
 
 from app.core import clock
 from app.core.money import Money
-from app.providers.errors import Reason
+from app.providers.errors import ProviderError, Reason
 from app.providers.esimfly import endpoints, translate, wire
+from app.providers.esimfly.paging import fetch_page
+from app.providers.esimfly.prices import place_order
 from app.providers.http import Endpoint, ProviderHttp
 from app.providers.operations import (
     Accepted,
@@ -23,14 +27,14 @@ from app.providers.operations import (
     TopUp,
     Trail,
 )
-from app.providers.values import Offer
-from app.providers.wire import parse
+from app.providers.values import Offer, SaleState
+from app.providers.wire import parse_each
 
 # The life of a key is not published, and a replay after it would buy again.
 KEY_TRUSTED_FOR = timedelta(hours=1)
 ESCALATE_AFTER = timedelta(minutes=10)
 
-_ENDED = ("FAILED", "CANCELLED")
+_CHARGED = "charged"
 
 
 class Purchasing:
@@ -44,17 +48,15 @@ class Purchasing:
         return {}
 
     async def send(self, request: Purchase, notes: Notes) -> Outcome[Delivery]:
-        # Never more than one: a lookup shows one eSIM, and a refund cancels the whole order.
-        body = {**_order_for(request), "quantity": 1}
-        receipt = parse(wire.Receipt, (await self._http.call(endpoints.ORDER, json=body)).body)
+        receipt = await place_order(self._http, request)
         esim = receipt.esims[0] if receipt.esims else None
         profile = translate.issued_profile(esim, request.offer.code)
-        if profile is None:
-            return Accepted(receipt.reference, poll_after=self._poll_seconds)
         cost = _charged(receipt, receipt.currency, request.offer)
-        if cost is None or receipt.status in _ENDED:
+        if profile is None:
+            return Accepted(receipt.reference, _noted(cost), self._poll_seconds)
+        if cost is None or _has_ended(receipt.status):
             # The answer to a repeated key leaves the amount out. The lookup has it.
-            return Accepted(receipt.reference, poll_after=0)
+            return Accepted(receipt.reference, _noted(cost), poll_after=0)
         return Done(Delivery(reference=receipt.reference, cost=cost, profile=profile))
 
     async def poll(self, request: Purchase, trail: Trail) -> Outcome[Delivery]:
@@ -62,13 +64,13 @@ class Purchasing:
             return await self.recover(request, trail)
         order = await look_up(self._http, endpoints.ORDER_LOOKUP, trail.reference)
         profile = translate.issued_profile(order.esim, request.offer.code)
-        if order.status in _ENDED:
+        if _has_ended(order.status):
             if profile:
                 return NeedsReview("the order has an eSIM but is marked failed or cancelled")
             return Failed(Reason.FAILED, "the order ended without an eSIM")
         if profile is None:
             return _keep_waiting(trail.reference, trail, self._poll_seconds)
-        cost = _charged(order, None, request.offer)
+        cost = await _final_cost(self._http, order, request.offer, trail)
         return Done(Delivery(reference=trail.reference, cost=cost, profile=profile))
 
     async def recover(self, request: Purchase, trail: Trail) -> Outcome[Delivery]:
@@ -86,11 +88,10 @@ class ToppingUp:
         return {}
 
     async def send(self, request: TopUp, notes: Notes) -> Outcome[Delivery]:
-        body = {**_order_for(request), "iccid": request.esim.iccid}
-        receipt = parse(wire.Receipt, (await self._http.call(endpoints.TOP_UP, json=body)).body)
-        if receipt.status != "COMPLETED":
-            return Accepted(receipt.reference, poll_after=self._poll_seconds)
+        receipt = await place_order(self._http, request)
         cost = _charged(receipt, receipt.currency, request.offer)
+        if receipt.status != "COMPLETED":
+            return Accepted(receipt.reference, _noted(cost), self._poll_seconds)
         return Done(Delivery(reference=receipt.reference, cost=cost))
 
     async def poll(self, request: TopUp, trail: Trail) -> Outcome[Delivery]:
@@ -100,9 +101,9 @@ class ToppingUp:
         # The status words of a running top-up are undocumented, so none is taken as final.
         status = order.status if order.details is None else None
         if status == "COMPLETED":
-            cost = _charged(order, None, request.offer)
+            cost = await _final_cost(self._http, order, request.offer, trail)
             return Done(Delivery(reference=trail.reference, cost=cost))
-        if status in _ENDED:
+        if _has_ended(status):
             return Failed(Reason.FAILED, "the top-up ended without adding data")
         return _keep_waiting(trail.reference, trail, self._poll_seconds)
 
@@ -115,13 +116,30 @@ async def look_up(http: ProviderHttp, lookup: Endpoint, reference: str) -> wire.
     return wire.payload(wire.Order, reply, "order")
 
 
-def _order_for(request: Purchase | TopUp) -> dict[str, object]:
-    body: dict[str, object] = {"packageCode": request.offer.code, "idempotency_key": request.key}
-    # With `price`, a cost that has moved since the last sync is refused rather than charged.
-    # Other currencies follow a daily rate, where that would refuse nearly every order.
-    if (cost := request.offer.cost) and cost.currency == "USD":
-        body["price"] = float(cost.amount)
-    return body
+def _has_ended(status: str | None) -> bool:
+    return translate.sale_state(status) in (SaleState.FAILED, SaleState.REFUNDED)
+
+
+def _noted(cost: Money | None) -> Notes:
+    return {_CHARGED: str(cost)} if cost else {}
+
+
+async def _final_cost(
+    http: ProviderHttp, order: wire.Order, offer: Offer, trail: Trail
+) -> Money | None:
+    """The lookup of an order that was pending may name no amount. Its receipt did, unless that
+    was the answer to a repeated key, and the order list always does."""
+    if cost := _charged(order, None, offer):
+        return cost
+    if _CHARGED in trail.notes:
+        amount, currency = trail.notes[_CHARGED].split()
+        return Money.of(Decimal(amount), currency)
+    with suppress(ProviderError):  # the delivery stands without its cost
+        listing = await fetch_page(http, endpoints.ORDERS, 1, search=str(trail.reference))
+        for listed in parse_each(wire.ListedOrder, listing.entries, lambda each: each):
+            if listed.order_reference == trail.reference:
+                return translate.money(listed.amount, listed.currency)
+    return None
 
 
 def _charged(order: wire.Receipt | wire.Order, currency: str | None, offer: Offer) -> Money | None:

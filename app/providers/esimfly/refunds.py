@@ -90,6 +90,7 @@ class Refunding:
             return NeedsReview(
                 "other eSIMs of the same order were cancelled",
                 esim_cancelled=request.esim.handle in cancelled,
+                others_cancelled=tuple(sorted(cancelled - {request.esim.handle})),
             )
         if not result.balance_credited:
             return self._await_credit(request, waited=0)

@@ -1,14 +1,18 @@
 """eSIMs, usage and orders as the gateway's values."""
 
+import re
 from contextlib import suppress
 from dataclasses import replace
+from datetime import timedelta
 from decimal import Decimal
 from urllib.parse import unquote
 
+from app.core import clock
 from app.core.activation import ActivationCode
 from app.core.iccid import is_iccid, normalize_iccid
 from app.core.money import Money
 from app.core.sizes import to_bytes
+from app.providers.drift import look_up
 from app.providers.esimfly import wire
 from app.providers.values import (
     Allowance,
@@ -43,7 +47,9 @@ _INSTALL_STATES = {
     "ENABLED": InstallState.ENABLED,
     "DISABLED": InstallState.DISABLED,
     "NOT INSTALLED": InstallState.NOT_INSTALLED,
-    # `esim_status`, whose "Not Active" and "Disconnected" say nothing of the phone
+    # `esim_status`
+    "NOT ACTIVE": None,  # this and the next say nothing of the phone
+    "DISCONNECTED": None,
     "NEW": InstallState.NOT_INSTALLED,
     "ASSIGNED (NOT INSTALLED)": InstallState.NOT_INSTALLED,
     "INSTALLED": InstallState.INSTALLED,
@@ -56,6 +62,8 @@ _SALE_STATES = {
     "FAILED": SaleState.FAILED,
     "CANCELLED": SaleState.REFUNDED,
 }
+_STARTED = (EsimStatus.ACTIVE, EsimStatus.DEPLETED, EsimStatus.EXPIRED)
+_PHONE_LINE_REFUNDED_FOR = timedelta(days=3)
 
 
 def esim_ref(iccid: str | None, pending: bool | None = None) -> EsimRef | None:
@@ -67,7 +75,8 @@ def esim_ref(iccid: str | None, pending: bool | None = None) -> EsimRef | None:
 
 def install_state(*words: str | None) -> InstallState | None:
     """From the first word that tells."""
-    return next((_INSTALL_STATES[word] for word in words if word in _INSTALL_STATES), None)
+    states = [look_up(_INSTALL_STATES, word, "install state", None) for word in words]
+    return next(filter(None, states), None)
 
 
 def megabytes(amount: Decimal | None) -> int | None:
@@ -90,7 +99,26 @@ def reading(status: str | None, data: wire.Data, validity: wire.Validity | None)
         # Until first use, this date is the deadline for activating, not the end of the plan.
         expires_at=None if waiting else validity.expires_at,
         status=life,
+        # Used data is a reason of its own, which the refund policy gives.
+        unrefundable=(
+            "This eSIM has been activated, or has expired."
+            if life in _STARTED and not data.used_mb
+            else None
+        ),
     )
+
+
+def with_installation(usage: Reading, esim: wire.ListedEsim) -> Reading:
+    """Adds what only the list tells: whether it is on a phone, and so whether it can go back."""
+    state = install_state(esim.profile_status, esim.esim_status)
+    unrefundable = usage.unrefundable
+    if usage.status is EsimStatus.READY:
+        if not esim.phone_number:
+            if state not in (None, InstallState.NOT_INSTALLED):
+                unrefundable = "This eSIM has been installed."
+        elif esim.created_at and clock.now() - esim.created_at > _PHONE_LINE_REFUNDED_FOR:
+            unrefundable = "An eSIM with a phone number can be refunded for 3 days."
+    return replace(usage, install_state=state, unrefundable=unrefundable)
 
 
 def listed_profile(esim: wire.ListedEsim) -> Profile | None:
@@ -104,13 +132,14 @@ def listed_profile(esim: wire.ListedEsim) -> Profile | None:
     code = _activation_code(manual.lpa_format, spelled_out)
     usage = None
     if esim.data:
-        installed = install_state(esim.profile_status, esim.esim_status)
-        usage = replace(reading(esim.status, esim.data, esim.validity), install_state=installed)
+        usage = with_installation(reading(esim.status, esim.data, esim.validity), esim)
     return Profile(
         ref=ref,
         status=_status(esim.status, esim.validity) or EsimStatus.UNKNOWN,
         activation_code=code,
         install_pin=esim.install_pin,
+        phone_number=re.sub(r"[^+0-9]", "", esim.phone_number or "") or None,
+        sim_pin=esim.sim_pin,
         apn=esim.apn,
         offer_code=esim.package_code,
         created_at=esim.created_at,
@@ -120,14 +149,14 @@ def listed_profile(esim: wire.ListedEsim) -> Profile | None:
 
 
 def issued_profile(esim: wire.Issued | None, offer_code: str) -> Profile | None:
-    """Always partial: the install PIN and the APN are only in the eSIM list."""
+    """Always partial: the PINs, the phone number and the APN are only in the eSIM list."""
     if esim is None or (ref := esim_ref(esim.iccid, esim.pending)) is None:
         return None
     # Early replies have no `lpaString`, but the install link carries the same code.
     linked = unquote((esim.apple_link or "").partition("carddata=")[2].partition("&")[0])
     return Profile(
         ref=ref,
-        status=_STATUSES.get(esim.status or "", EsimStatus.READY),
+        status=look_up(_STATUSES, esim.status, "eSIM status", EsimStatus.READY),
         activation_code=_activation_code(esim.lpa, linked),
         offer_code=offer_code,
         partial=True,
@@ -137,7 +166,7 @@ def issued_profile(esim: wire.Issued | None, offer_code: str) -> Profile | None:
 def sale(order: wire.ListedOrder) -> Sale | None:
     """None for a wallet deposit, which is listed among the orders."""
     ref = esim_ref(order.esim.iccid) if order.esim else None
-    state = _SALE_STATES.get(order.status or "", SaleState.UNCLEAR)
+    state = sale_state(order.status)
     top_up = _is_top_up(order)
     if not top_up and not order.esim and (state is SaleState.DELIVERED or not order.package_code):
         return None
@@ -156,6 +185,10 @@ def sale(order: wire.ListedOrder) -> Sale | None:
     )
 
 
+def sale_state(word: str | None) -> SaleState:
+    return look_up(_SALE_STATES, word, "order status", SaleState.UNCLEAR)
+
+
 def _is_top_up(order: wire.ListedOrder) -> bool:
     """No field gives an order's kind, so it is read from how top-ups are named."""
     named = (order.package_name or "").lower().startswith("top-up:")
@@ -163,7 +196,7 @@ def _is_top_up(order: wire.ListedOrder) -> bool:
 
 
 def _status(word: str | None, validity: wire.Validity | None) -> EsimStatus | None:
-    status = _STATUSES.get(word, EsimStatus.UNKNOWN) if word else None
+    status = look_up(_STATUSES, word, "eSIM status", EsimStatus.UNKNOWN) if word else None
     if validity and validity.is_expired and status is not EsimStatus.TERMINATED:
         return EsimStatus.EXPIRED
     return status

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from pydantic import SecretStr
 
 from app.providers.bodies import load_json
+from app.providers.drift import unknown_word
 from app.providers.errors import BadSignature
 from app.providers.esimfly import translate, wire
 from app.providers.values import Hint
@@ -30,6 +31,8 @@ def read_hint(secret: SecretStr | None, headers: Mapping[str, str], body: bytes)
     if not (given.isascii() and hmac.compare_digest(given, expected)):
         raise BadSignature("the signature does not match")
     notification = parse(wire.Notification, load_json(body))
+    if notification.event not in EVENTS:
+        unknown_word("webhook event", notification.event)
     esim = translate.esim_ref(notification.iccid)
     return Hint(
         # `X-Webhook-Id` is unsigned, so a captured body could be replayed under any id.

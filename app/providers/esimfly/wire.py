@@ -70,6 +70,17 @@ class Package(Wire):
     countries: Maybe[list[Text]] = None
     networks: Maybe[list[OwnNetwork]] = None
     locations: Maybe[list[Location]] = Field(None, alias="locationNetworkList")
+    activation_policy: Maybe[StatusWord] = None
+    daily_data_gb: Maybe[Quantity] = None
+    notes: Maybe[list[Maybe[Text]]] = None
+    # On a phone line, `data_amount_gb` can be used only in the country of its number.
+    home: Maybe[Name] = Field(None, validation_alias=AliasPath("phone_number", "country"))
+    roaming_data_gb: Maybe[Quantity] = Field(
+        None,
+        validation_alias=AliasChoices(
+            AliasPath("roaming", "data_gb"), AliasPath("data_breakdown", "roaming_data_gb")
+        ),
+    )
 
 
 class Issued(Wire):
@@ -127,6 +138,7 @@ class Validity(Wire):
 
 
 class Usage(Wire):
+    iccid: Maybe[Name] = Field(None, validation_alias=AliasPath("esim", "iccid"))
     status: Maybe[StatusWord] = Field(None, validation_alias=AliasPath("esim", "status"))
     data: Data
     validity: Maybe[Validity] = None
@@ -149,6 +161,8 @@ class ListedEsim(Wire):
     validity: Maybe[Validity] = None
     manual_installation: Maybe[ManualInstallation] = None
     install_pin: Maybe[Name] = Field(None, repr=False)
+    sim_pin: Maybe[Name] = Field(None, repr=False)
+    phone_number: Maybe[Name] = None
     apn: Maybe[Name] = None
     created_at: Maybe[Utc] = None
 

@@ -39,6 +39,9 @@ class Package:
     messages: int | str = 0
     apn: str | None = None
     needs_pin: bool = False
+    daily_gb: int | None = None
+    home: Country | None = None  # of a phone line, whose `gb` can be used only there
+    roaming_gb: int | None = None
     withdrawn: bool = False
 
     @property
@@ -99,7 +102,9 @@ class Catalog:
 
     def _unlimited(self) -> Iterator[Package]:
         for country in (*REGIONS["Europe"], *REGIONS["Asia"], *REGIONS["Americas"]):
-            yield self._package(self._locals[country.code], None, 7)
+            package = self._package(self._locals[country.code], None, 7)
+            package.daily_gb = 2
+            yield package
 
     def _resold(self) -> Iterator[Package]:
         for code, area in self._locals.items():
@@ -112,10 +117,17 @@ class Catalog:
             line = self._resell(f"{code.lower()}-line-20gb", self._locals[code], 20, 30)
             line.name += " with Calls and Texts"
             line.minutes = line.messages = minutes
+            line.home = COUNTRIES[code]
             yield line
         slow = self._resell(SLOW_PACKAGE, self._locals["MA"], 4, 15)
         slow.name += " (Slow Delivery)"
         yield slow
+        roamer = Area(COUNTRIES["GB"].name, "local", REGIONS["Europe"], Decimal("0.5"))
+        line = self._resell("gb-line-40gb", roamer, 40, 30)
+        line.name += " with Calls, Texts and Roaming"
+        line.minutes = line.messages = "unlimited"
+        line.home, line.roaming_gb = COUNTRIES["GB"], 15
+        yield line
 
     def _resell(self, code: str, area: Area, gb: int, days: int) -> Package:
         package = self._package(area, gb, days)

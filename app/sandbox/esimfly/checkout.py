@@ -79,6 +79,7 @@ class Checkout:
         else:
             self._account.deliver(order)
             return self._completed_order(order, wanted)
+        order.was_pending = True
         return success(**_pending(order), amount=order.amount)
 
     def top_up(self, call: Call) -> Answer:

@@ -19,7 +19,7 @@ def packages(account: Account, call: Call) -> Answer:
     found = [
         each
         for each in account.catalog.on_sale()
-        if kind in (None, each.area.type) and matches(search, each.name, each.code)
+        if kind in (None, each.area.type) and matches(search, each.area.name)
     ]
     return success(data=page_of(call, "packages", found, views.listed_package, 50))
 

@@ -30,6 +30,7 @@ class Order:
     created_at: datetime
     status: str  # pending, completed, failed or cancelled
     top_up: bool = False
+    was_pending: bool = False
     # What it bought or, for a top-up, what it was added to.
     esims: list["Esim"] = field(default_factory=list)
 

@@ -48,8 +48,17 @@ def listed_package(package: Package) -> Json:
         view["countries"] = [country.code for country in countries]
     if package.own_network:
         view["networks"] = [_network(country) for country in countries]
-    if package.phone_line:
+    if package.daily_gb:
+        view["daily_data_gb"] = package.daily_gb
+    if package.needs_pin:
+        view["notes"] = ["The phone asks for a 6-digit PIN while it installs this eSIM."]
+    if package.home:
         view["can_extend"] = True
+        view["phone_number"] = {"country": package.home.code, "prefix": "+1"}
+        view["activation_policy"] = "immediate" if package.home.code == "US" else "first_use"
+        view["notes"] = ["The SIM is locked with a PIN, which you are shown after buying."]
+    if package.roaming_gb:
+        view["roaming"] = {"data_gb": package.roaming_gb, "zone": "EU"}
     return view
 
 
@@ -105,6 +114,8 @@ def looked_up_order(order: Order) -> Json:
         return view
     if esim.pending:
         return view | waiting
+    if order.was_pending:
+        del view["amount"], view["finalPrice"]
     camel = {
         "total_volume": "totalVolume",
         "total_duration": "totalDuration",
@@ -176,7 +187,7 @@ def listed_esim(esim: Esim, with_qr_image: bool) -> Json:
         "created_at": iso(esim.order.created_at),
         "is_pending": esim.pending,
         "phone_number": f"+120255501{esim.id % 100:02d}" if package.phone_line else None,
-        "sim_pin": None,
+        "sim_pin": f"{esim.id % 10_000:04d}" if package.phone_line else None,
         "apn": package.apn,
         "breakout_country": None,
         "breakout_country_code": None,

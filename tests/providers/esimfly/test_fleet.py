@@ -62,8 +62,8 @@ async def test_nothing_remaining_on_an_unlimited_plan_is_not_depleted(sandbox, a
 
 async def test_five_esims_of_an_unknown_fleet_are_one_round_trip(sandbox, adapter):
     esims = refs(await sandbox.sell(SLUG, 5))
-    assert await leave_together(sandbox, adapter.read(esims), LIST, 5)
-    assert await calls(sandbox) == {LIST: 5}
+    assert await leave_together(sandbox, adapter.read(esims), QUERY, 5)
+    assert await calls(sandbox) == {QUERY: 5}
 
 
 async def test_a_fleet_known_to_be_small_is_read_in_one_call(sandbox, adapter):
@@ -85,12 +85,12 @@ async def test_the_pages_after_the_first_are_fetched_together(sandbox, adapter):
     assert await leave_together(sandbox, adapter.read(esims), LIST, 4, skip=1)
 
 
-async def test_a_handful_in_a_large_fleet_are_searched_for(sandbox, adapter):
+async def test_a_handful_in_a_large_fleet_are_queried(sandbox, adapter):
     oldest = refs(await sandbox.sell(SLUG, 1000))[:7]
     await adapter.read(oldest)
-    assert await calls(sandbox) == {LIST: 1 + 7}
+    assert await calls(sandbox) == {LIST: 1, QUERY: 7}
     assert len(await adapter.read(oldest)) == 7
-    assert await calls(sandbox) == {LIST: 1 + 14}
+    assert await calls(sandbox) == {LIST: 1, QUERY: 14}
 
 
 async def test_a_fleet_that_has_grown_is_still_read_whole(sandbox, adapter):

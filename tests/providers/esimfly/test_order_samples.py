@@ -95,7 +95,7 @@ async def test_a_duplicate_gets_its_amount_from_the_lookup(server, sampled):
 async def test_pending_order(server, sampled, esims):
     server.reply("POST /esims/order", sample(SLUG, "order_pending.200") | {"esims": esims})
     outcome = await sampled.purchase.send(PURCHASE, {})
-    assert outcome == Accepted("order_1796115700000_aaaa2", poll_after=15)
+    assert outcome == Accepted("order_1796115700000_aaaa2", {"charged": "4.60 USD"}, poll_after=15)
 
 
 async def test_a_pending_order_goes_to_review_after_ten_minutes(server, sampled):

@@ -107,8 +107,8 @@ async def test_a_pending_purchase_is_not_an_esim_until_released(sandbox, adapter
     request = await purchase_of(adapter)
     await sandbox.fault(SLUG, "stay_pending", "purchase")
     accepted = await adapter.purchase.send(request, {})
-    assert await adapter.purchase.recover(request, trail()) == accepted
-    assert await adapter.purchase.poll(request, trail(accepted.reference)) == accepted
+    assert (await adapter.purchase.recover(request, trail())).reference == accepted.reference
+    assert isinstance(await adapter.purchase.poll(request, trail(accepted.reference)), Accepted)
     assert len((await adapter.list_profiles(None)).items) == 3
     assert (await adapter.list_sales(None)).items[-1].state is SaleState.PENDING
 

@@ -121,8 +121,7 @@ async def test_top_up_packages(server, sampled):
     assert server.received[0].query["iccid"] == ESIM.iccid
 
 
-async def test_usage_of_an_esim_that_the_list_gives_no_figures_for(server, sampled):
-    server.reply("GET /esims", page_with("esims_page.200", "esims", {"data": None}))
+async def test_one_esim_in_use_is_read_by_the_usage_query_alone(server, sampled):
     server.reply("GET /esims/usage/query", "usage_active.200")
     assert await sampled.read([ESIM]) == {
         ESIM.handle: Reading(
@@ -134,7 +133,7 @@ async def test_usage_of_an_esim_that_the_list_gives_no_figures_for(server, sampl
             status=EsimStatus.ACTIVE,
         )
     }
-    assert server.received[1].query == {"iccid": ESIM.iccid}
+    assert [each.query for each in server.received] == [{"iccid": ESIM.iccid}]
 
 
 async def test_usage_of_an_unknown_esim(server, sampled):

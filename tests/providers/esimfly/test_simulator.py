@@ -41,7 +41,7 @@ def test_the_simulator_serves_every_endpoint(adapter, options):
 async def test_the_catalogue(sandbox, adapter):
     await sandbox.fault(SLUG, "bad_entry", "catalog")
     offers = await adapter.offers()
-    assert len(offers) == 194
+    assert len(offers) == 195
     own = {(each.countries, each.data_bytes) for each in offers if not each.lacks}
     assert {((code,), gb * GB) for code in ("JP", "PT", "GB", "US") for gb in (1, 5)} <= own
     assert {each.region for each in offers} == {None, "Europe", "Asia", "Americas", "Global"}
@@ -55,7 +55,7 @@ async def test_the_catalogue(sandbox, adapter):
 
 async def test_a_failed_page_fails_the_catalogue(sandbox, adapter):
     await sandbox.request("POST", f"/{SLUG}/packages", count=100)
-    assert len(await adapter.offers()) == 294
+    assert len(await adapter.offers()) == 295
     await sandbox.fault(SLUG, "server_error", "catalog", skip=2, times=None)
     with pytest.raises(OutcomeUnknown):
         await adapter.offers()
