@@ -12,4 +12,5 @@ PLUGIN = ProviderPlugin(
     adapter=Adapter,
     simulator="app.sandbox.nxtl:Simulator",
     position=3,
+    idempotency_keys=True,
 )

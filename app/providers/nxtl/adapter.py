@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import timedelta
+from decimal import Decimal
 from typing import Any
 
 from pydantic import BaseModel
@@ -21,6 +22,7 @@ from app.providers.http import ProviderHttp
 from app.providers.nxtl import admin, endpoints, translate, webhooks, wire
 from app.providers.nxtl.errors import AlreadyTerminated, check
 from app.providers.nxtl.headers import idempotency_headers
+from app.providers.nxtl.install_data import find_activation_code
 from app.providers.nxtl.ledger import Ledger
 from app.providers.nxtl.orders import Issue
 from app.providers.nxtl.readings import read_esims
@@ -67,13 +69,13 @@ class Adapter:
         self.endpoints = tuple(dict.fromkeys([*endpoints.CORE, *named]))
         self.purchase = Issue(self.http, settings.poll_seconds)
         self._settings = settings
-        self._ledger = Ledger(self.http)
+        self._ledger = Ledger(self.http, redis)
 
     async def offers(self) -> Sequence[Offer]:
         fee = (await self._account()).b2b_issue_fee_usd
         if fee is None:
             raise Garbled("unreadable Balance: b2b_issue_fee_usd")
-        return translate.to_offers(fee, await self._countries())
+        return translate.to_offers(fee, await self._rates())
 
     async def balance(self) -> Money:
         account = await self._account()
@@ -95,7 +97,7 @@ class Adapter:
     async def usage_history(self, esim: EsimRef, days: int) -> UsageHistory:
         today = clock.now().replace(hour=0, minute=0, second=0, microsecond=0)
         since = today - timedelta(days=days - 1)
-        cdrs = await self._ledger.of_esim(esim.handle, since)
+        cdrs = await self._ledger.since(esim.handle, since)
         with reading("usage history"):
             return translate.to_history(cdrs, since.date())
 
@@ -108,12 +110,12 @@ class Adapter:
         esim = parse(wire.Esim, reply.body)
         if esim.iccid not in (iccid, None):
             raise Garbled("the reply describes another eSIM")
-        code = translate.find_activation_code(reply.body)
+        code = find_activation_code(reply.body, iccid)
         return replace(translate.to_profile(iccid, esim), activation_code=code, partial=False)
 
     async def list_profiles(self, cursor: str | None) -> Page[Profile]:
         page = await self._list_esims(cursor)
-        issued = (esim for esim in page.items if esim.status != translate.BEING_ISSUED)
+        issued = (esim for esim in page.items if not translate.is_being_issued(esim))
         return Page([translate.to_profile(esim.iccid, esim) for esim in issued], page.cursor)
 
     async def list_sales(self, cursor: str | None) -> Page[Sale]:
@@ -153,24 +155,40 @@ class Adapter:
     async def _account(self) -> wire.Balance:
         return parse(wire.Balance, (await self.http.call(endpoints.BALANCE)).body)
 
-    async def _countries(self) -> list[str]:
+    async def _rates(self) -> dict[str, Decimal | None]:
         try:
             reply = await self.http.call(endpoints.PRICING, url=self._settings.pricing_address)
         except Rejected as error:
             if error.reason is Reason.NOT_FOUND:
-                return []
+                return {}
             raise
         countries = parse(wire.Pricing, reply.body).countries
-        return parse_each(wire.PricedCountry, countries, lambda each: find_country(each.iso2))
+        return {
+            code: each.cheapest_eur_per_gb
+            for each in parse_each(wire.PricedCountry, countries, lambda each: each)
+            if (code := find_country(each.iso2))
+        }
 
     async def _list_esims(self, cursor: str | None) -> Page[wire.ListedEsim]:
-        number = int(cursor or 1)
-        if number > _MAX_PAGES:
+        """With no `pages`, a short page may only be the server's own size. The list then ends at
+        `total`, or at a page that is empty, missing, or the one before again. So the cursor is
+        the page's number, how many rows came before it, and the last of those."""
+        number, before, last = [*(cursor or "1").split(":"), "0", ""][:3]
+        if int(number) > _MAX_PAGES:
             raise Garbled(f"more than {_MAX_PAGES} pages of eSIMs")
-        params = {"page": number, "per_page": _PAGE_SIZE}
-        page = parse(wire.EsimPage, (await self.http.call(endpoints.ESIMS, params=params)).body)
-        more = len(page.esims) >= _PAGE_SIZE if page.pages is None else number < page.pages
-        return Page(
-            parse_each(wire.ListedEsim, page.esims, lambda esim: esim),
-            str(number + 1) if more and page.esims else None,
-        )
+        try:
+            params = {"page": int(number), "per_page": _PAGE_SIZE}
+            page = parse(wire.EsimPage, (await self.http.call(endpoints.ESIMS, params=params)).body)
+        except Rejected as refusal:
+            if refusal.reason is Reason.NOT_FOUND and int(before):
+                return Page([])
+            raise
+        esims = parse_each(wire.ListedEsim, page.esims, lambda esim: esim)
+        following = int(number) + 1
+        if page.pages is not None:
+            return Page(esims, str(following) if following <= page.pages and page.esims else None)
+        if not esims or esims[-1].iccid == last:
+            return Page([])
+        listed = int(before) + len(page.esims)
+        ended = page.total is not None and listed >= page.total
+        return Page(esims, None if ended else f"{following}:{listed}:{esims[-1].iccid}")

@@ -14,15 +14,14 @@ _PLACEHOLDER = re.compile(r"\{(\w+)\}")
 
 
 def _get(path: str) -> Endpoint:
-    return Endpoint("GET", path)
+    return Endpoint("GET", path, side=True)
 
 
 def _write(method: str, path: str) -> Endpoint:
-    return Endpoint(method, path, write=True)
+    return Endpoint(method, path, write=True, side=True)
 
 
-_HEALTH = Endpoint("GET", "/health", bucket=endpoints.PUBLIC, signed=False)
-_ESTIMATE = Endpoint("POST", "/esims/estimate")
+_HEALTH = Endpoint("GET", "/health", bucket=endpoints.PUBLIC, signed=False, side=True)
 
 _TABLE: list[tuple[str, Endpoint, type[BaseModel], str]] = [
     ("health", _HEALTH, takes.Nothing, "Whether the API is up."),
@@ -30,7 +29,7 @@ _TABLE: list[tuple[str, Endpoint, type[BaseModel], str]] = [
     ("quotas", _get("/quotas"), takes.Nothing, "The account's quotas and their use."),
     ("invoices", _get("/invoices"), takes.Nothing, "The account's invoices."),
     ("audit", _get("/audit"), takes.Audit, "The account's audit log; `action` is a prefix."),
-    ("estimate", _ESTIMATE, takes.Estimate, "What issuing some eSIMs would cost."),
+    ("estimate", endpoints.ESTIMATE, takes.Estimate, "What issuing some eSIMs would cost."),
     ("jobs", _get("/jobs"), takes.PageSize, "Recent issuing jobs."),
     ("job", endpoints.JOB, takes.ById, "One issuing job."),
     ("balance_history", _get("/balance/history"), takes.Paging, "The pool's ledger."),

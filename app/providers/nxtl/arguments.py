@@ -1,9 +1,9 @@
 """The arguments of NXTL's named operations. One named like a placeholder goes in the path."""
 
 from datetime import datetime
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, PlainSerializer
+from pydantic import AfterValidator, Field, PlainSerializer, model_validator
 
 from app.core.clock import as_utc
 from app.providers.nxtl.wire import TIME_FORMAT
@@ -23,6 +23,7 @@ Iccid = Annotated[str, Field(pattern=r"^[0-9]{18,22}$")]
 Token = Annotated[str, Field(pattern=r"^[0-9A-Za-z_.:-]{1,100}$")]
 Positive = Annotated[int, Field(ge=1, lt=2**53)]
 Figure = Annotated[float, Field(ge=0, le=10**9)]
+Currency = Annotated[str, Field(pattern=r"^[A-Z]{3}$")]
 Metric = Literal[
     "balance_below",
     "line_usage_pct",
@@ -101,13 +102,16 @@ class Deliveries(Window):
 
 class ThresholdNotes(Arguments):
     cap_per_line_usd: Figure | None = None
-    min_renotify_seconds: Positive | None = None
+    cap_per_line_eur: Figure | None = None
+    cap_per_line_currency: Currency | None = None
+    min_renotify_seconds: Annotated[int, Field(ge=0, lt=2**53)] | None = None
 
 
 class ThresholdOptions(Arguments):
     scope: Literal["balance", "esim", "line"] | None = None
     operator: Literal["<", "<=", "=", ">=", ">"] | None = None
-    threshold_currency: Annotated[str, Field(pattern=r"^[A-Z]{3}$")] | None = None
+    threshold_currency: Currency | None = None
+    period: Literal["instant", "daily", "weekly", "monthly"] | None = None
     enabled: bool | None = None
     notes: ThresholdNotes | None = None
 
@@ -117,6 +121,12 @@ class NewThreshold(ThresholdOptions):
     metric: Metric
     threshold_value: Figure
     action: Literal["notify"] = "notify"
+
+    @model_validator(mode="after")
+    def _a_percentage_has_its_cap(self) -> Self:
+        if self.metric == "line_usage_pct" and not (self.notes and self.notes.cap_per_line_usd):
+            raise ValueError("line_usage_pct needs notes.cap_per_line_usd")
+        return self
 
 
 class ThresholdChange(ThresholdOptions, ById):

@@ -9,6 +9,7 @@ PRICING = Endpoint("GET", "/ai/pricing.json", bucket=PUBLIC, signed=False)
 BALANCE = Endpoint("GET", "/balance")
 FUND_POOL = Endpoint("POST", "/topup", write=True)
 ISSUE = Endpoint("POST", "/esims", write=True)
+ESTIMATE = Endpoint("POST", "/esims/estimate")
 JOB = Endpoint("GET", "/jobs/{id}")
 ESIMS = Endpoint("GET", "/esims")
 ESIM = Endpoint("GET", "/esims/{iccid}")
@@ -18,14 +19,15 @@ RESUME = Endpoint("POST", "/esims/{iccid}/resume", write=True)
 SET_STATUS = Endpoint("PATCH", "/esims/{iccid}/status", write=True)
 SET_TIER = Endpoint("PATCH", "/esims/{iccid}/tier", write=True)
 CDRS = Endpoint("GET", "/usage/cdrs")
-WEBHOOK_EVENTS = Endpoint("GET", "/webhooks/events")
-SET_WEBHOOK = Endpoint("PUT", "/webhooks", write=True)
+WEBHOOK_EVENTS = Endpoint("GET", "/webhooks/events", side=True)
+SET_WEBHOOK = Endpoint("PUT", "/webhooks", write=True, side=True)
 
 CORE = (
     PRICING,
     BALANCE,
     FUND_POOL,
     ISSUE,
+    ESTIMATE,
     JOB,
     ESIMS,
     ESIM,

@@ -26,6 +26,7 @@ _BY_CODE = {
     "quota_exhausted": (Reason.NO_STOCK, "the account may issue no more eSIMs"),
     "quota_exceeded": (Reason.NO_STOCK, "the account may issue no more eSIMs"),
 }
+_CODES = {*_BY_CODE, "already_terminated"}
 _BY_STATUS = {
     400: (Reason.INVALID_REQUEST, "the request was refused as invalid"),
     404: (Reason.NOT_FOUND, "there is no such record"),
@@ -74,8 +75,13 @@ def _refusal(endpoint: Endpoint, status: int, code: str | None) -> Rejected | Ou
 
 
 def _error_code(body: Any) -> str | None:
-    """From the full form, where `error` is true, or the older one, where it is the code."""
+    """From the full form, where `error` is true, or the older one, where it is the code.
+
+    The vendor publishes its types but not its codes, so an unknown code yields to a known type.
+    """
     match body:
+        case {"error": True, "code": str(code), "type": str(kind)} if code.lower() not in _CODES:
+            return kind.lower()
         case {"error": True, "code": str(code)} | {"error": True, "type": str(code)}:
             return code.lower()
         case {"error": str(code)} if code.isidentifier():

@@ -5,12 +5,12 @@ from collections import ChainMap
 from collections.abc import Sequence
 
 from app.core.chunks import chunks
-from app.providers.errors import Garbled, ProviderError, Reason, Rejected
+from app.providers.errors import Garbled, HalfRead, ProviderError, Reason, Rejected
 from app.providers.http import ProviderHttp
 from app.providers.nxtl import endpoints
 from app.providers.nxtl.ledger import Ledger
-from app.providers.nxtl.translate import to_reading
-from app.providers.nxtl.wire import Cdr, EsimPage, ListedEsim
+from app.providers.nxtl.translate import Totals, to_profile, to_reading
+from app.providers.nxtl.wire import EsimPage, ListedEsim
 from app.providers.values import EsimRef, Reading
 from app.providers.wire import parse, parse_each
 
@@ -22,19 +22,22 @@ async def read_esims(
 ) -> dict[str, Reading | ProviderError]:
     iccids = list(dict.fromkeys(esim.handle for esim in esims))
     batches = chunks(iccids, _BATCH_SIZE)
-    states, cdrs = await asyncio.gather(
-        asyncio.gather(*(_states(http, batch) for batch in batches)), ledger.of_each(iccids)
+    states, totals = await asyncio.gather(
+        asyncio.gather(*(_states(http, batch) for batch in batches)), ledger.totals(iccids)
     )
-    return {iccid: _join(state, cdrs[iccid]) for iccid, state in ChainMap(*states).items()}
+    return {iccid: _join(state, totals[iccid]) for iccid, state in ChainMap(*states).items()}
 
 
 def _join(
-    state: ListedEsim | ProviderError, cdrs: list[Cdr] | ProviderError
+    state: ListedEsim | ProviderError, totals: Totals | ProviderError
 ) -> Reading | ProviderError:
-    """Half a reading would replace the last whole one, and pass for fresh."""
+    """Half a reading would replace the last whole one and pass for fresh, so it stays an error."""
     if isinstance(state, ProviderError):
         return state
-    return cdrs if isinstance(cdrs, ProviderError) else to_reading(state, cdrs)
+    if isinstance(totals, ProviderError):
+        profile = to_profile(state.iccid, state)
+        return HalfRead(totals, profile.status, profile.suspended)
+    return to_reading(state, totals)
 
 
 async def _states(http: ProviderHttp, iccids: list[str]) -> dict[str, ListedEsim | ProviderError]:

@@ -1,18 +1,18 @@
 """NXTL's replies as the gateway's values."""
 
-from collections import defaultdict, deque
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Any
+from typing import Self
 
 from app.core import clock
-from app.core.activation import ActivationCode
 from app.core.countries import country_name, find_country
 from app.core.money import Money
 from app.core.sizes import MAX_BYTES
 from app.providers.diagnostics import CountryUsage, DailyUsage, UsageHistory
+from app.providers.drift import look_up, unknown_word
 from app.providers.nxtl.wire import Cdr, Esim, EventData, ListedEsim, Usage
 from app.providers.values import (
     Allowance,
@@ -30,14 +30,32 @@ from app.providers.values import (
 POOL_CURRENCY = "USD"
 OFFER_NAMES = {"cheapest": "Pay as you go", "best_coverage": "Pay as you go, best coverage"}
 
-BEING_ISSUED = "pre_service"
+PRE_SERVICE = "pre_service"
 TERMINATED = "terminated"
-_SUSPENDED = {BEING_ISSUED: False, "ready": False, "suspended": True, TERMINATED: False}
-_CALLERS_TEXT = ("nickname", "client_reference", "metadata")
+_SUSPENDED = {PRE_SERVICE: False, "ready": False, "suspended": True, TERMINATED: False}
+_PRICED_TIER = "cheapest"  # the only one whose rates are published
+ISSUED_WITHIN_SECONDS = 600
 
 
-def to_offers(fee: Decimal, countries: Iterable[str]) -> list[Offer]:
-    covered = tuple(sorted(set(countries)))
+@dataclass(frozen=True, slots=True)
+class Totals:
+    """Of some usage records. A sum that left out a row of unknown size would pass for the whole."""
+
+    records: int = 0
+    used_bytes: int | None = 0
+
+    def plus(self, cdrs: Iterable[Cdr]) -> Self:
+        records, used = self.records, self.used_bytes
+        for cdr in cdrs:
+            records += 1
+            used = None if used is None or cdr.measured_bytes is None else used + cdr.measured_bytes
+        return type(self)(records, None if used is None or used > MAX_BYTES else used)
+
+
+def to_offers(fee: Decimal, rates: Mapping[str, Decimal | None]) -> list[Offer]:
+    """`rates` has each covered country's price of a GB, where the provider gives one."""
+    covered = tuple(sorted(rates))
+    priced = {country: rate for country in covered if (rate := rates[country])}
     return [
         Offer(
             code=tier,
@@ -46,24 +64,16 @@ def to_offers(fee: Decimal, countries: Iterable[str]) -> list[Offer]:
             countries=covered,
             cost=Money.of(fee, POOL_CURRENCY),
             usage_currency="EUR",
+            cost_per_gb=priced if tier == _PRICED_TIER else {},
         )
         for tier, name in OFFER_NAMES.items()
     ]
 
 
-def find_activation_code(reply: Any) -> ActivationCode | None:
-    """No field for it is published, so the shallowest text that reads as one is taken."""
-    waiting = deque([reply])
-    while waiting:
-        match waiting.popleft():
-            case dict(fields):
-                waiting.extend(item for name, item in fields.items() if name not in _CALLERS_TEXT)
-            case list(items):
-                waiting.extend(items)
-            case str(text) if text.lstrip().upper().startswith("LPA:"):
-                with suppress(ValueError):
-                    return ActivationCode.parse(text)
-    return None
+def is_being_issued(esim: Esim) -> bool:
+    """`pre_service` is not explained. It may also last until first use, so age has a say."""
+    young = esim.created_at and clock.seconds_since(esim.created_at) < ISSUED_WITHIN_SECONDS
+    return esim.status == PRE_SERVICE and bool(young)
 
 
 def to_profile(iccid: str, esim: Esim) -> Profile:
@@ -71,7 +81,7 @@ def to_profile(iccid: str, esim: Esim) -> Profile:
     return Profile(
         ref=EsimRef(iccid, iccid),
         status=EsimStatus.TERMINATED if esim.status == TERMINATED else EsimStatus.UNKNOWN,
-        suspended=_SUSPENDED.get(esim.status or ""),
+        suspended=look_up(_SUSPENDED, esim.status, "eSIM status", None),
         tier=esim.tier,
         offer_code=esim.tier if esim.tier in OFFER_NAMES else None,
         order_key=esim.client_reference,
@@ -84,22 +94,22 @@ def to_sale(esim: ListedEsim) -> Sale:
     return Sale(
         reference=esim.iccid,
         kind=OrderKind.PURCHASE,
-        state=SaleState.PENDING if esim.status == BEING_ISSUED else SaleState.DELIVERED,
+        state=SaleState.PENDING if is_being_issued(esim) else SaleState.DELIVERED,
         iccid=esim.iccid,
         offer_code=esim.tier if esim.tier in OFFER_NAMES else None,
-        name=OFFER_NAMES.get(esim.tier or ""),
+        name=look_up(OFFER_NAMES, esim.tier, "tier", None),
         order_key=esim.client_reference,
         created_at=esim.created_at,
     )
 
 
-def to_reading(esim: Esim, cdrs: Sequence[Cdr]) -> Reading:
-    life = EsimStatus.ACTIVE if cdrs else EsimStatus.READY
+def to_reading(esim: Esim, totals: Totals) -> Reading:
+    life = EsimStatus.ACTIVE if totals.records else EsimStatus.READY
     return Reading(
         allowance=Allowance.PAY_AS_YOU_GO,
-        used_bytes=_total_bytes(cdrs) if cdrs else None,
+        used_bytes=totals.used_bytes if totals.records else None,
         status=EsimStatus.TERMINATED if esim.status == TERMINATED else life,
-        suspended=_SUSPENDED.get(esim.status or ""),
+        suspended=look_up(_SUSPENDED, esim.status, "eSIM status", None),
         tier=esim.tier,
     )
 
@@ -165,17 +175,13 @@ def _billed(usage: Usage) -> tuple[Decimal | None, str | None]:
             return usage.amount_eur, "EUR"
         case "usd":
             return usage.amount_usd, "USD"
+        case str(other):
+            unknown_word("currency", other)
     return usage.amount_usd or usage.amount_eur or usage.amount_usd, None
 
 
 def _total_bytes(cdrs: Iterable[Cdr]) -> int | None:
-    """A sum that left out a row of unknown size would pass for the whole."""
-    total = 0
-    for cdr in cdrs:
-        if cdr.measured_bytes is None:
-            return None
-        total += cdr.measured_bytes
-    return total if total <= MAX_BYTES else None
+    return Totals().plus(cdrs).used_bytes
 
 
 def _country_of(usage: Usage) -> str | None:

@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from pydantic import SecretStr
 
 from app.providers.bodies import load_json
+from app.providers.drift import unknown_word
 from app.providers.errors import BadSignature
 from app.providers.nxtl.translate import charge_in_event
 from app.providers.nxtl.wire import Event, EventData
@@ -57,6 +58,8 @@ def verify(
 
 def to_hint(body: bytes) -> Hint:
     event = parse(Event, load_json(body))
+    if event.event not in (*WANTED_EVENTS, "test.ping", "esim.exchanged"):
+        unknown_word("webhook event", event.event)
     data = event.data or EventData()
     return Hint(
         event_id=event.id or hashlib.sha256(body).hexdigest(),

@@ -41,6 +41,7 @@ class Pricing(Wire):
 
 class PricedCountry(Wire):
     iso2: Label
+    cheapest_eur_per_gb: Maybe[Quantity] = None
 
 
 class Esim(Record):
@@ -57,12 +58,17 @@ class ListedEsim(Esim):
 
 class EsimPage(Wire):
     esims: list[Any] = Field(validation_alias=AliasChoices("esims", "lines", "data"))
+    total: Maybe[Whole] = None
     pages: Maybe[Whole] = None
 
     @model_validator(mode="before")
     @classmethod
     def _wrap(cls, data: Any) -> Any:
         return {"esims": data} if isinstance(data, list) else data
+
+
+class Estimate(Record):
+    total_usd: Maybe[Quantity] = None
 
 
 class Issued(Record):
@@ -75,7 +81,7 @@ class JobSummary(Wire):
 
 
 class JobResult(Wire):
-    rows: list[Maybe[ListedEsim]]
+    rows: list[Any]
 
 
 class Job(Record):

@@ -16,6 +16,7 @@ _ERRORS = {
     400: ("BAD_REQUEST", "The request is not valid."),
     401: ("UNAUTHORIZED", "The API key is missing or unknown."),
     402: ("INSUFFICIENT_BALANCE", "There is not enough money for this."),
+    403: ("ACCESS_DENIED", "The key lacks the scope for this."),
     404: ("NOT_FOUND", "Nothing was found."),
     409: ("QUOTA_EXCEEDED", "The account has issued all the eSIMs it may."),
     429: ("RATE_LIMIT_EXCEEDED", "Slow down."),

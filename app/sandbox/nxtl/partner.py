@@ -7,12 +7,21 @@ from app.sandbox.nxtl.dialect import ack, error, ledger_time, paged, refuse_if_t
 from app.sandbox.simulator import Answer, Call, Halt, Route
 
 API_KEY = "sandbox-nxtl-api-key"
+SALES_KEY = "sandbox-nxtl-sales-key"
+
+# By the first part of a path. Any other part is its own scope.
+_SCOPES = {
+    **dict.fromkeys(("partner", "quotas", "invoices", "topup"), "balance"),
+    "jobs": "esims",
+    "api-keys": "keys",
+}
 
 
 @dataclass(frozen=True, slots=True)
 class Key:
     label: str
     secret: str
+    scopes: tuple[str, ...] = ("*",)
 
 
 class Partner:
@@ -21,6 +30,9 @@ class Partner:
         self._keys = {
             "key_gateway": Key("Gateway", API_KEY),
             "key_spare": Key("Spare", "sandbox-nxtl-spare-key"),
+            "key_sales": Key(
+                "Sales only", SALES_KEY, ("esims:read", "esims:write", "balance:read")
+            ),
         }
 
     def routes(self) -> list[Route]:
@@ -35,6 +47,12 @@ class Partner:
 
     def accepts(self, secret: str | None) -> bool:
         return any(key.secret == secret for key in self._keys.values())
+
+    def allows(self, secret: str | None, route: Route) -> bool:
+        area = route.name.split("/")[1]
+        needed = f"{_SCOPES.get(area, area)}:{'write' if route.write else 'read'}"
+        keys = (key for key in self._keys.values() if key.secret == secret)
+        return any({"*", needed} & set(key.scopes) for key in keys)
 
     def show(self, call: Call) -> Answer:
         return Answer({"name": "Sandbox Reseller", "budget_usd": self._account.prepaid_budget})
@@ -67,7 +85,7 @@ class Partner:
 
     def keys(self, call: Call) -> Answer:
         keys = [
-            {"public_id": public_id, "label": key.label, "scopes": ["*"]}
+            {"public_id": public_id, "label": key.label, "scopes": key.scopes}
             for public_id, key in self._keys.items()
         ]
         return Answer({"keys": keys})

@@ -78,6 +78,11 @@ class NxtlSimulator(Simulator):
         }
         return replace(answer, headers=answer.headers | headers)
 
+    def handle(self, route: Route, call: Call) -> Answer:
+        if not (route.public or self._partner.allows(call.headers.get("X-NXTL-Key"), route)):
+            raise Halt(dialect.error(403))
+        return route.handle(call)
+
     def install(self, iccid: str) -> None:
         self._living(iccid).installed = True
 

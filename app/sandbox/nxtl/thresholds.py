@@ -30,6 +30,7 @@ _CHOICES = {
     "operator": tuple(_COMPARE),
     "action": ("notify", "suspend"),
     "threshold_currency": ("USD", "EUR"),
+    "period": ("instant", "daily", "weekly", "monthly"),
 }
 
 Rule = dict[str, Any]
@@ -57,6 +58,7 @@ class Thresholds:
             "operator": "<=" if on_pool else ">=",
             "action": "notify",
             "threshold_currency": "USD",
+            "period": "instant",
             "enabled": True,
         }
         refuse_if_told(call)
@@ -108,8 +110,12 @@ def _checked(body: Rule) -> Rule:
     for name, choices in _CHOICES.items():
         if body.get(name) not in choices:
             raise invalid(name)
+    notes = body.get("notes")
+    capped = isinstance(notes, dict) and notes.get("cap_per_line_usd")
+    if body["metric"] == "line_usage_pct" and not capped:
+        raise invalid("notes.cap_per_line_usd")
     return {name: body[name] for name in _CHOICES} | {
         "threshold_value": amount_field(body, "threshold_value", least=ZERO),
         "enabled": int(bool(body["enabled"])),
-        "notes": body.get("notes"),
+        "notes": notes,
     }

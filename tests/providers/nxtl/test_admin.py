@@ -61,7 +61,7 @@ async def test_thresholds(adapter):
 
 async def test_a_revoked_key_stops_working(adapter):
     await run(adapter, "revoke_api_key", public_id="key_spare")
-    [key] = (await run(adapter, "api_keys"))["keys"]
+    key, _ = (await run(adapter, "api_keys"))["keys"]
     await run(adapter, "revoke_api_key", public_id=key["public_id"])
     with pytest.raises(Unauthorized):
         await adapter.balance()

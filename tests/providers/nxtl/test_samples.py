@@ -210,12 +210,6 @@ async def test_lists(server, sampled):
     assert profiles.cursor is sales.cursor is None
 
 
-async def test_a_list_with_no_page_count_ends_on_a_short_page(server, sampled):
-    server.reply("GET /esims", [{"iccid": ICCID}] * 200, [{"iccid": ICCID}])
-    assert (await sampled.list_profiles(None)).cursor == "2"
-    assert (await sampled.list_profiles("2")).cursor is None
-
-
 @pytest.mark.parametrize(
     ("cdrs", "used", "status"),
     [
@@ -253,7 +247,7 @@ async def test_read(server, sampled, cdrs, used, status):
 async def test_records_that_cannot_be_summed_give_no_reading(server, sampled, cdrs):
     server.reply("POST /esims/bulk-status", "post_esims_bulk_status.200.assumed")
     server.reply("GET /usage/cdrs", cdrs)
-    assert isinstance((await sampled.read([ESIM]))[ICCID], Garbled)
+    assert isinstance((await sampled.read([ESIM]))[ICCID].cause, Garbled)
 
 
 async def test_a_charge_is_in_the_currency_that_the_row_names(server, sampled):

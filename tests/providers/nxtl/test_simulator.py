@@ -93,7 +93,7 @@ async def test_a_failed_page_gives_no_reading(sandbox, adapter):
     iccids = (await sandbox.sell("nxtl", 600))[:10]
     await sandbox.fault("nxtl", "server_error", "GET /usage/cdrs", skip=1, times=2)
     readings = await adapter.read([ref(iccid) for iccid in iccids])
-    assert [type(each) for each in readings.values()] == [OutcomeUnknown] * 10
+    assert [type(each.cause) for each in readings.values()] == [OutcomeUnknown] * 10
 
 
 async def test_metering_gives_each_charge_once(sandbox, adapter):
