@@ -51,7 +51,7 @@ class Adapter:
         self._dialect = settings.dialect
         self._currency = settings.currency
         self._client = client = Client(self.http, settings)
-        self._catalog = Catalog(client, settings.currency)
+        self._catalog = Catalog(client, settings)
         self._roster = Roster(client, settings)
         self._stock = Stock(self._roster)
         self._listing = Listing(client, self._roster)

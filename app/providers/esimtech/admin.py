@@ -1,7 +1,7 @@
 """Account administration. Nothing here touches an eSIM's packages, status or location."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from types import NoneType
 from typing import Any, Literal, get_args
 
@@ -9,7 +9,6 @@ from pydantic import BaseModel, create_model
 
 from app.providers.esimtech import endpoints
 from app.providers.esimtech.client import Client
-from app.providers.esimtech.endpoints import command, query
 from app.providers.esimtech.forms import (
     Days,
     Digits,
@@ -22,11 +21,14 @@ from app.providers.esimtech.forms import (
     Tadigs,
     Time,
     Whole,
+    account_or_own_reseller,
     bare,
+    over_template,
     own_reseller,
     plain,
     subscriber,
     subscriber_id,
+    with_defaults,
 )
 from app.providers.esimtech.settings import Dialect
 from app.providers.http import Endpoint
@@ -45,13 +47,35 @@ class Row:
         return self.ocs if dialect == "ocs" and self.ocs else self.vendor
 
 
+# No sale needs a call that only a named operation makes.
+query = partial(endpoints.query, side=True)
+command = partial(endpoints.command, side=True)
+
 _CHANGE: dict[str, Any] = {"amount": Sum, "setBalance": Flag | None, "description": Label | None}
 _CONTACT: dict[str, Any] = {"phone": Label | None, "company": Label | None}
 _CORE: dict[str, Any] = {"volumeMb": Whole | None, "validityDays": Days | None}
 _OCS_CORE: dict[str, Any] = {
-    "databyte": Whole | None,
     "perioddays": Days | None,
     "cost": Price | None,
+    "userUiName": Label | None,
+    "uiVisible": Flag | None,
+    **dict.fromkeys(("uiStartAvailablePeriod", "uiEndAvailibilityPeriod"), Time | None),
+    **dict.fromkeys(("priority", "destinationzoneid", "esimSponsor", "databyte"), Whole | None),
+    **dict.fromkeys(("mocsecond", "mtcsecond", "mosmsnumber", "mtsmsnumber"), Whole | None),
+}
+_OCS_RECURRENCE: dict[str, Any] = {
+    "nbOccurrence": Whole | None,
+    "recurringPeriodicityType": Literal[0, 1, 2] | None,
+    "recurringPeriodicityFrequency": Days | None,
+    "reportUnitsPreviousPackage": Flag | None,
+}
+_OCS_THROTTLING: dict[str, Any] = {
+    **{
+        f"throttlingThreshold{number}{part}": Whole | None
+        for number in range(1, 5)
+        for part in ("Perc", "Limit")
+    },
+    "throttlingErrorAction": Whole | None,
 }
 _ANY_RESELLER = plain(resellerId=Whole | None)
 _ESIM = plain(iccid=Iccid)
@@ -61,7 +85,7 @@ _ROWS = (
     # The reseller and its accounts.
     Row(endpoints.RESELLER, "The reseller's balance, plans and contact.", plain(id=Whole | None)),
     Row(query("listResellerAccount"), "The accounts and their balances.", _ANY_RESELLER),
-    Row(endpoints.STOCK, "Free and sold eSIMs in each account.", own_reseller("resellerId")),
+    Row(endpoints.STOCK, "Free and sold eSIMs in each account.", account_or_own_reseller()),
     Row(endpoints.SPONSORS, "The sponsors and their IMSI prefixes.", own_reseller()),
     Row(query("listSteeringList"), "The steering lists.", own_reseller()),
     Row(command("modifyAccountBalance"), "Add to an account's balance, or set it.",
@@ -101,21 +125,26 @@ _ROWS = (
     Row(command("createPrepaidPackageTemplate"), "Create a package template.",
         plain(networkProfileId=Whole, name=Label, locationZoneId=Whole | None,
               throttlingKbs=Whole | None, **_CORE),
-        own_reseller("resellerid", prepaidpackagetemplatename=Label, locationzoneid=Whole,
-                     **_OCS_CORE)),
+        with_defaults(
+            own_reseller("resellerid", prepaidpackagetemplatename=Label, locationzoneid=Whole,
+                         recurring=Flag | None, throttlingActive=Flag | None,
+                         **_OCS_CORE, **_OCS_RECURRENCE, **_OCS_THROTTLING),
+            recurring=False, throttlingActive=False)),
     Row(command("modifyPPTCore"), "Change a template's name, size or validity.",
         plain(packageTemplateId=Whole, name=Label | None, **_CORE),
-        plain(prepaidpackagetemplateid=Whole, prepaidpackagetemplatename=Label | None,
-              **_OCS_CORE)),
+        over_template(
+            own_reseller("resellerid", prepaidpackagetemplateid=Whole, locationzoneid=Whole | None,
+                         prepaidpackagetemplatename=Label | None, **_OCS_CORE),
+            locationzoneid=None)),
     Row(command("modifyPPTRecurring"), "Change whether and how often a template renews.",
         plain(packageTemplateId=Whole, isRecurring=Flag, recurringDays=Days | None),
-        plain(prepaidpackagetemplateid=Whole, recurring=Flag,
-              recurringPeriodicityType=Literal[0, 1, 2] | None,
-              recurringPeriodicityFrequency=Days | None)),
+        over_template(plain(prepaidpackagetemplateid=Whole, recurring=Flag, **_OCS_RECURRENCE),
+                      reportUnitsPreviousPackage=False)),
     Row(command("modifyPPTThrottling"), "Change a template's speed once its data is used.",
         plain(packageTemplateId=Whole, throttlingKbs=Whole),
-        plain(prepaidpackagetemplateid=Whole, throttlingActive=Flag,
-              throttlingThreshold1Perc=Whole | None, throttlingThreshold1Limit=Whole | None)),
+        over_template(
+            plain(prepaidpackagetemplateid=Whole, throttlingActive=Flag, **_OCS_THROTTLING),
+            throttlingErrorAction=0)),
 
     # Zones and destinations.
     Row(endpoints.NETWORK_PROFILES, "The network profiles.",

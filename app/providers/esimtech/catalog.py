@@ -7,18 +7,29 @@ from cachetools import TTLCache
 
 from app.core.countries import find_country
 from app.core.money import Money
+from app.providers.drift import look_up
 from app.providers.errors import Rejected
 from app.providers.esimtech.client import Client
 from app.providers.esimtech.memo import Memo
+from app.providers.esimtech.settings import Settings
 from app.providers.esimtech.wire import Operator, Template
-from app.providers.values import Allowance, Capability, EsimRef, Network, Offer, Quota, Recurrence
+from app.providers.values import (
+    Allowance,
+    Capability,
+    EsimRef,
+    Network,
+    Offer,
+    Quota,
+    Recurrence,
+    ValidityStart,
+)
 
 # The trait that holds how the IMSI of an eSIM must begin for the offer to fit it.
 IMSI_PREFIX = "imsi_prefix"
 
 _OFFER_SECONDS = 5
 _COVERAGE_SECONDS = 300
-_PERIODS: dict[int | None, str] = {0: "DAY", 1: "WEEK", 2: "MONTH"}
+_PERIODS = {0: "DAY", 1: "WEEK", 2: "MONTH"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,9 +39,9 @@ class Coverage:
 
 
 class Catalog:
-    def __init__(self, client: Client, currency: str) -> None:
+    def __init__(self, client: Client, settings: Settings) -> None:
         self._client = client
-        self._currency = currency
+        self._settings = settings
         self._offers = Memo(self._load_offers, _OFFER_SECONDS)
         self._coverage = Memo(self._load_coverage, _COVERAGE_SECONDS)
         self._imsis: TTLCache[str, str] = TTLCache(maxsize=10_000, ttl=_COVERAGE_SECONDS)
@@ -63,7 +74,7 @@ class Catalog:
         templates = [each for each in await self._client.templates() if _on_sale(each, coverage)]
         for zone in {template.zone_id for template in templates} - coverage.operators.keys():
             coverage.operators[zone] = await self._unlisted_zone(zone)
-        return [_offer(template, coverage, self._currency) for template in templates]
+        return [_offer(template, coverage, self._settings) for template in templates]
 
     async def _unlisted_zone(self, zone: int | None) -> Sequence[Operator]:
         """A template can use a zone of the parent reseller, which our own list lacks."""
@@ -79,13 +90,17 @@ def _on_sale(template: Template, coverage: Coverage) -> bool:
     return fits and not template.deleted and template.data_bytes is not None
 
 
-def _offer(template: Template, coverage: Coverage, currency: str) -> Offer:
+def _offer(template: Template, coverage: Coverage, settings: Settings) -> Offer:
     places = [
         (find_country(each.country_iso2), each.operator_name)
         for each in coverage.operators[template.zone_id]
     ]
     countries = tuple(sorted({country for country, _ in places if country}))
     prefix = coverage.imsi_prefixes.get(template.esim_sponsor)
+    price = template.cost
+    # The vendor starts every package when it is assigned. OCS waits, but a series we start at once.
+    waits = settings.dialect == "ocs" and not template.recurring
+    speeds = (template.throttling if template.throttling_active else None) or {}
     return Offer(
         code=str(template.id),
         name=template.user_ui_name or template.name or f"Package {template.id}",
@@ -94,11 +109,17 @@ def _offer(template: Template, coverage: Coverage, currency: str) -> Offer:
         validity_days=template.days or None,
         countries=countries,
         region=template.zone_name if len(countries) > 1 else None,
-        retail_price=None if template.cost is None else Money.of(template.cost, currency),
+        retail_price=None if price is None else Money.of(price, settings.currency),
         voice_minutes=Quota(template.call_seconds // 60) if template.call_seconds else None,
         sms=Quota(template.messages) if template.messages else None,
         networks=tuple(dict.fromkeys(Network(name, country) for country, name in places if name)),
         recurrence=_recurrence(template) if template.recurring else None,
+        starts=ValidityStart.FIRST_USE if waits else ValidityStart.PURCHASE,
+        throttled_kbps=speeds.get(100),
+        notes=tuple(
+            f"The speed drops to {kbps} kbit/s once {percent}% of the data is used."
+            for percent, kbps in sorted(speeds.items())
+        ),
         lacks={} if template.recurring else {Capability.RECURRING: "This package does not renew."},
         traits={IMSI_PREFIX: prefix} if prefix else {},
     )
@@ -107,6 +128,6 @@ def _offer(template: Template, coverage: Coverage, currency: str) -> Offer:
 def _recurrence(template: Template) -> Recurrence:
     return Recurrence(
         every=template.recurring_periodicity_frequency or None,
-        unit=_PERIODS.get(template.recurring_periodicity_type),
+        unit=look_up(_PERIODS, template.recurring_periodicity_type, "period type", None),
         times=template.nb_occurrence or None,
     )

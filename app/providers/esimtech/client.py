@@ -1,7 +1,9 @@
 """One method per operation, with its vendor and OCS request forms side by side."""
 
 import asyncio
+import re
 from collections.abc import Awaitable, Iterator
+from contextlib import suppress
 from datetime import date, timedelta
 from typing import Any, TypeVar
 
@@ -58,15 +60,25 @@ class Client:
         payload = await self._call(endpoints.TEMPLATES, {})
         return parse_each(wire.Template, entries(payload, "template"), lambda each: each)
 
+    async def raw_template(self, template: int) -> dict[str, Any]:
+        """OCS only: the vendor's list takes no id."""
+        payload = await self._call(endpoints.TEMPLATES, {"templateId": template})
+        for row in entries(payload, "template"):
+            if isinstance(row, dict) and row.get("prepaidpackagetemplateid") == template:
+                return row
+        raise Rejected(Reason.NOT_FOUND, "there is no such template")
+
     async def zones(self) -> list[wire.Zone]:
+        reseller = await self.reseller_id()
         if self._ocs:
-            scopes: list[Any] = [await self.reseller_id()]
+            zones = entries(await self._call(endpoints.ZONES, reseller))
         else:
-            profiles = entries(await self._call(endpoints.NETWORK_PROFILES, {}))
-            scopes = [{"networkProfileId": parse(wire.NetworkProfile, p).id} for p in profiles]
-        zones = [
-            row for scope in scopes for row in entries(await self._call(endpoints.ZONES, scope))
-        ]
+            zones = []
+            for profile in await self._network_profiles(reseller):
+                with suppress(Rejected):  # a zone that a template needs is then read by itself
+                    zones += entries(
+                        await self._call(endpoints.ZONES, {"networkProfileId": profile})
+                    )
         return parse_each(wire.Zone, zones, lambda each: each)
 
     async def operators(self, zone: int) -> list[wire.Operator]:
@@ -176,13 +188,19 @@ class Client:
         await self._call(
             endpoints.SEND_SMS,
             target | {"sender": sender, "message": text},
-            ocs=target | {"senderId": sender, "text": text},
+            ocs=target | {"senderId": sender, "text": _escaped(text)},
         )
 
     async def _call(self, endpoint: Endpoint, params: Any, *, ocs: Any = None) -> Any:
         """The reply's payload, or None. `ocs` is the OCS form of the params, where it differs."""
         body = await self.post(endpoint, ocs if self._ocs and ocs is not None else params)
         return body.get(endpoint.name)
+
+    async def _network_profiles(self, reseller: int) -> list[int]:
+        """Without `resellerId` every reseller's are listed, and another's zones are refused."""
+        listed = entries(await self._call(endpoints.NETWORK_PROFILES, {"resellerId": reseller}))
+        profiles = parse_each(wire.NetworkProfile, listed, lambda each: each)
+        return [each.id for each in profiles if each.reseller_id in (reseller, None)]
 
     async def _load_reseller_id(self) -> int:
         return parse(wire.Reseller, await self._call(endpoints.RESELLER, {})).id
@@ -226,6 +244,16 @@ async def both(first: Awaitable[A], second: Awaitable[B]) -> tuple[A, B]:
     if isinstance(other, BaseException):
         raise other
     return one, other
+
+
+def _escaped(text: str) -> str:
+    r"""OCS takes what is not ASCII as `\uXXXX` for each UTF-16 unit, inside the JSON string."""
+
+    def units(found: re.Match[str]) -> str:
+        return "".join(f"\\u{unit}" for unit in found[0].encode("utf-16-be").hex(" ", 2).split())
+
+    # A backslash that the user typed before a `u` would otherwise be read as the start of one.
+    return re.sub(r"[^\x00-\x7f]|\\(?=u)", units, text)
 
 
 def _id(esim: EsimRef) -> dict[str, Any]:

@@ -3,12 +3,12 @@
 from app.providers.http import Endpoint
 
 
-def query(operation: str) -> Endpoint:
-    return Endpoint("POST", "/", operation=operation)
+def query(operation: str, *, side: bool = False) -> Endpoint:
+    return Endpoint("POST", "/", operation=operation, side=side)
 
 
-def command(operation: str) -> Endpoint:
-    return Endpoint("POST", "/", operation=operation, write=True)
+def command(operation: str, *, side: bool = False) -> Endpoint:
+    return Endpoint("POST", "/", operation=operation, write=True, side=side)
 
 
 RESELLER = query("getResellerInfo")
@@ -30,13 +30,13 @@ SET_PACKAGE_STATUS = command("modifySubscriberPrepaidPackageStatus")
 SET_RENEWAL = command("stopResumeSubsRecurringPackage")
 DELETE_PACKAGE = command("deleteSubscriberPackage")
 
-USAGE = query("subscriberUsageOverPeriod")
-EVENTS = query("subscriberNetworkEventsOverPeriod")
-PROFILE_STATES = query("getSimProviderStatus")
-LOCATION = query("getSubscriberLocation")
-BITRATE = query("hlrGetBitrate")
-SET_BITRATE = command("hlrSetBitrate")
-SET_TRAFFIC = command("setSubscriberTrafficRestrictions")
-SEND_SMS = command("sendMtSms")
+USAGE = query("subscriberUsageOverPeriod", side=True)
+EVENTS = query("subscriberNetworkEventsOverPeriod", side=True)
+PROFILE_STATES = query("getSimProviderStatus", side=True)
+LOCATION = query("getSubscriberLocation", side=True)
+BITRATE = query("hlrGetBitrate", side=True)
+SET_BITRATE = command("hlrSetBitrate", side=True)
+SET_TRAFFIC = command("setSubscriberTrafficRestrictions", side=True)
+SEND_SMS = command("sendMtSms", side=True)
 
 ALL = tuple(each for each in tuple(globals().values()) if isinstance(each, Endpoint))

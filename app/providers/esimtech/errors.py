@@ -3,6 +3,7 @@
 from enum import IntEnum
 from typing import Any
 
+from app.providers.drift import unknown_word
 from app.providers.errors import (
     Garbled,
     OutcomeUnknown,
@@ -15,6 +16,7 @@ from app.providers.http import Endpoint
 from app.providers.transport import Reply
 
 _LIMIT_WINDOW_SECONDS = 1.0
+_MOST_TADIGS_TOLD = 200
 
 
 class Code(IntEnum):
@@ -88,13 +90,29 @@ def check(endpoint: Endpoint, reply: Reply) -> None:
     if code in _REASONS:
         raise Refused(code, _REASONS[code], message)
     if code in _ZONE_REFUSALS and endpoint.name == "createLocationZone":
-        raise Refused(code, Reason.INVALID_REQUEST, message)
+        raise Refused(code, Reason.INVALID_REQUEST, message + _zone_problem(reply.body))
     if code is not Code.OK:
         raise OutcomeUnknown(message)
+
+
+def _zone_problem(body: dict[str, Any]) -> str:
+    """What the operator must change. These are their own codes and names, told back."""
+    match body.get("createLocationZone"):
+        case {"existingLZ": {"Id": int(zone), **rest}}:
+            return f"; existingLZ {zone} ({_plain(rest.get('name'))})"
+        case {"invalidTadigs": list(tadigs)} if tadigs:
+            return f"; invalidTadigs {', '.join(map(_plain, tadigs[:_MOST_TADIGS_TOLD]))}"
+    return ""
+
+
+def _plain(value: object) -> str:
+    return "".join(filter(str.isprintable, str(value)[:100]))
 
 
 def _code_in(body: Any) -> Code | None:
     match body:
         case {"status": {"code": number}} if type(number) is int and number in set(Code):
             return Code(number)
+        case {"status": {"code": other}}:
+            unknown_word("status code", other)
     return None

@@ -24,7 +24,7 @@ Iccid = Annotated[
 ]
 Sum = Annotated[float, Field(gt=-1e9, lt=1e9)]
 Price = Annotated[float, Field(ge=0, lt=1e9)]
-Tadigs = Annotated[list[Annotated[str, Field(pattern=r"^[A-Z0-9]{5}$")]], Field(min_length=1)]
+Tadigs = Annotated[list[Annotated[str, Field(pattern=r"^[A-Z0-9]{5,6}$")]], Field(min_length=1)]
 Time = Annotated[
     datetime,
     Field(ge=datetime.fromisoformat("2000-01-01"), lt=datetime.fromisoformat("3000-01-01")),
@@ -57,13 +57,48 @@ def bare(name: str) -> Form:
 
 
 def own_reseller(key: str | None = None, /, **fields: Any) -> Form:
-    """Our reseller id is filled in under this key or, with none, is the params."""
+    """Our reseller id is filled in under this key or, with none, is the params.
+
+    Under a key, a caller may name another reseller, such as one of their own customers.
+    """
 
     async def params(client: Client, given: Given) -> Any:
         reseller = await client.reseller_id()
         return reseller if key is None else {key: reseller, **given}
 
-    return Form(fields, params)
+    return Form({key: Whole | None, **fields} if key else fields, params)
+
+
+def with_defaults(form: Form, **defaults: Any) -> Form:
+    """For fields that the provider demands, and that have an obvious value."""
+
+    async def params(client: Client, given: Given) -> Any:
+        return await form.params(client, defaults | given)
+
+    return Form(form.fields, params)
+
+
+def over_template(form: Form, **fallbacks: Any) -> Form:
+    """For fields that OCS demands in a change: unless given, they keep the template's value."""
+
+    async def params(client: Client, given: Given) -> Any:
+        if missing := [name for name in fallbacks if name not in given]:
+            current = await client.raw_template(given["prepaidpackagetemplateid"])
+            given = {name: current.get(name, fallbacks[name]) for name in missing} | given
+        return await form.params(client, given)
+
+    return Form(form.fields, params)
+
+
+def account_or_own_reseller() -> Form:
+    """The operation takes exactly one of the two."""
+
+    async def params(client: Client, given: Given) -> Given:
+        if "accountId" in given:
+            return {"accountId": given["accountId"]}
+        return given or {"resellerId": await client.reseller_id()}
+
+    return Form({"accountId": Whole | None, "resellerId": Whole | None}, params)
 
 
 def subscriber(key: str = "subscriber", /, **fields: Any) -> Form:

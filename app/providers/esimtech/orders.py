@@ -34,7 +34,7 @@ from app.providers.values import EsimRef, EsimStatus, Offer, Profile
 # The vendor lists no expired package, so one that lasts a day can come and go in any longer time.
 _RECOVERY_WINDOW = timedelta(hours=23)
 _BEFORE = "packages_before"
-_CONFIRMATION = "has_confirmation"
+_MORE_TO_TELL = "has_confirmation"
 
 
 class Assignments:
@@ -94,11 +94,11 @@ class Purchases:
             if error.reason in (Reason.NOT_FOUND, Reason.INVALID_STATE):
                 raise self._taken(esim) from None
             raise
-        if not translate.is_free(subscriber):
+        if not translate.is_free(subscriber) or any(each.is_used for each in packages):
             raise self._taken(esim)
-        return _before(packages) | (
-            {_CONFIRMATION: "1"} if subscriber.sim.confirmation_code else {}
-        )
+        # The assignment's reply has none of these, and notes hold no secret: they are read later.
+        more = subscriber.sim.confirmation_code or subscriber.sim.pin1 or subscriber.phone_number
+        return _before(packages) | ({_MORE_TO_TELL: "1"} if more else {})
 
     async def send(self, request: Purchase, notes: Notes) -> Outcome[Delivery]:
         esim = _claimed(request)
@@ -119,7 +119,7 @@ class Purchases:
             suspended=False,
             activation_code=code,
             offer_code=request.offer.code,
-            partial=code is None or _CONFIRMATION in notes,
+            partial=code is None or _MORE_TO_TELL in notes,
         )
         return _delivered(esim, fields, profile)
 
@@ -164,7 +164,7 @@ class TopUps:
             self._client.subscriber(esim), self._client.packages(esim)
         )
         # The vendor's own form of the reply has no status; the gateway's record then decides.
-        if subscriber.state is not None and not subscriber.is_in("active"):
+        if subscriber.state is not None and subscriber.state_letters != "active":
             raise Rejected(Reason.INVALID_STATE, "a top-up would reactivate the subscriber")
         if offer.recurrence or not subscriber.imsi.startswith(offer.traits.get(IMSI_PREFIX, "")):
             raise Rejected(Reason.PACKAGE_UNAVAILABLE, "the template is no top-up for this eSIM")

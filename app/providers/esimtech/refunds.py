@@ -10,6 +10,7 @@ from app.core import clock
 from app.providers.errors import OutcomeUnknown, Reason, Rejected
 from app.providers.esimtech.client import Client, number
 from app.providers.esimtech.errors import Code, Refused
+from app.providers.esimtech.translate import GONE, USED, unrefundable
 from app.providers.esimtech.wire import Package
 from app.providers.operations import (
     Accepted,
@@ -25,7 +26,6 @@ from app.providers.operations import (
 
 _UNUSED_ON = "unused_on"
 _SERIES = "series"
-_USED = "the package has been used"
 
 
 class Refunds:
@@ -39,15 +39,11 @@ class Refunds:
         packages = await self._client.packages(request.esim)
         package = _ordered(request, packages)
         if package is None:
-            raise Rejected(Reason.NOT_REFUNDABLE, "the package is not on the eSIM")
-        if package.is_used:
-            raise Rejected(Reason.NOT_REFUNDABLE, _USED)
+            raise Rejected(Reason.NOT_REFUNDABLE, GONE)
+        if obstacle := unrefundable(package, packages):
+            raise Rejected(Reason.NOT_REFUNDABLE, obstacle)
         notes = {_UNUSED_ON: str(clock.now().date())}
-        if package.series is None:
-            return notes
-        if sum(each.series == package.series for each in packages) > 1:
-            raise Rejected(Reason.NOT_REFUNDABLE, "the package has already renewed")
-        return notes | {_SERIES: str(package.series)}
+        return notes if package.series is None else notes | {_SERIES: str(package.series)}
 
     async def send(self, request: Cancellation, notes: Notes) -> Outcome[Credit]:
         try:
@@ -76,7 +72,7 @@ class Refunds:
         # Giving up now would leave the package blocked for good if the lost call lands late.
         if clock.seconds_since(trail.sent_at) < self._settle_seconds:
             raise OutcomeUnknown("the block does not show yet, and may still land")
-        return Failed(Reason.NOT_REFUNDABLE, _USED)
+        return Failed(Reason.NOT_REFUNDABLE, USED)
 
     async def _block(self, request: Cancellation) -> Accepted:
         await self._client.set_blocked(number(request.reference), True)
@@ -90,7 +86,7 @@ class Refunds:
                 return Done(Credit(None))
             if error.code is not Code.SUBS_END_OF_LIFE:
                 return NeedsReview(f"the package was used, and stays blocked ({error})")
-        return Failed(Reason.NOT_REFUNDABLE, _USED)
+        return Failed(Reason.NOT_REFUNDABLE, USED)
 
     async def _delete(self, request: Cancellation, trail: Trail) -> Outcome[Credit]:
         package = number(request.reference)

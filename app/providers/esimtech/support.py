@@ -19,6 +19,7 @@ from app.providers.diagnostics import (
     Traffic,
     UsageHistory,
 )
+from app.providers.drift import look_up
 from app.providers.errors import Garbled
 from app.providers.esimtech.client import entries
 from app.providers.esimtech.wire import Event, Fix, ProfileState, Subscriber, UsageDay
@@ -70,7 +71,7 @@ def live_status(subscriber: Subscriber, states: Sequence[ProfileState]) -> LiveS
     attached = seen and seen.last_mcc
     return LiveStatus(
         state=subscriber.state,
-        install_state=_INSTALL_STATES.get(current),
+        install_state=look_up(_INSTALL_STATES, current, "profile state", None),
         last_network=(
             Attachment(**_plmn(seen.last_mcc, seen.last_mnc), technology=seen.last_rat)
             if seen and attached

@@ -1,12 +1,13 @@
 """Subscribers and their packages as the gateway's values."""
 
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from app.core import clock
 from app.core.activation import ActivationCode
 from app.core.iccid import is_iccid
 from app.core.sizes import MAX_BYTES
+from app.providers.drift import look_up
 from app.providers.errors import Garbled
 from app.providers.esimtech.wire import Package, Subscriber
 from app.providers.values import (
@@ -22,25 +23,45 @@ from app.providers.values import (
     SaleState,
 )
 
+# A package that the provider starts "now" may seem to start a little later on our clock.
+_CLOCK_SKEW = timedelta(minutes=5)
+
+_SUSPENDED = {
+    "active": False,
+    "endoflife": False,
+    "suspended": True,
+    "inactive": True,
+    "disconnected": True,
+    "pending": None,
+}
+_SOLD = {"FREE": False, "AFFECTED": True}
+
+USED = "This package has been used."
+GONE = "This package is no longer on the eSIM."
+
 
 def is_free(subscriber: Subscriber) -> bool:
-    """Only the SIM's status tells: unsold stock may already be Active, with an activation date."""
-    sim = subscriber.sim
-    return sim.esim and sim.status.upper() == "FREE" and not is_terminated(subscriber)
+    """Unsold stock may already be Active, with an activation date. One that was freed after it
+    had been used is not new: its profile has been downloaded, and cannot be again."""
+    sim, seen = subscriber.sim, subscriber.network_info
+    used = subscriber.last_usage_date or (seen and seen.last_mcc)
+    return sim.esim and _sold(subscriber) is False and not (used or is_terminated(subscriber))
 
 
 def is_sold(subscriber: Subscriber) -> bool:
-    return subscriber.sim.esim and subscriber.sim.status.upper() == "AFFECTED"
+    return subscriber.sim.esim and _sold(subscriber) is True
+
+
+def _sold(subscriber: Subscriber) -> bool | None:
+    return look_up(_SOLD, subscriber.sim.status.upper(), "SIM status", None)
 
 
 def is_terminated(subscriber: Subscriber) -> bool:
-    return subscriber.is_in("endoflife")
+    return subscriber.state_letters == "endoflife"
 
 
 def is_suspended(subscriber: Subscriber) -> bool | None:
-    if subscriber.is_in("suspended", "inactive", "disconnected"):
-        return True
-    return False if subscriber.is_in("active", "endoflife") else None
+    return look_up(_SUSPENDED, subscriber.state_letters, "subscriber status", None)
 
 
 def ref(subscriber: Subscriber) -> EsimRef:
@@ -71,6 +92,8 @@ def profile(subscriber: Subscriber) -> Profile:
         suspended=is_suspended(subscriber),
         activation_code=code,
         install_pin=sim.confirmation_code,
+        phone_number=subscriber.phone_number,
+        sim_pin=sim.pin1,
         created_at=sim.affectation_date_utc,
         partial=code is None,
     )
@@ -86,6 +109,7 @@ def sales(esim: EsimRef, packages: Sequence[Package]) -> list[Sale]:
             iccid=esim.iccid,
             offer_code=package.offer_code,
             name=package.name,
+            series=_series(package),
             created_at=package.assigned_at,
         )
         for position, package in enumerate(sorted(packages, key=lambda each: each.id))
@@ -94,27 +118,39 @@ def sales(esim: EsimRef, packages: Sequence[Package]) -> list[Sale]:
 
 def reading(subscriber: Subscriber, packages: Sequence[Package]) -> Reading:
     now = clock.now()
-    held = tuple(_held(package, now) for package in packages)
+    held = tuple(_held(each, now, unrefundable(each, packages)) for each in packages)
     live = [each for each in held if each.state not in (PackageState.EXPIRED, PackageState.BLOCKED)]
+    # A package that is set to start on a later day has no data to give until then.
+    usable = [each for each in live if (each.activated_at or now) <= now + _CLOCK_SKEW]
     # Once everything has expired, the figures are those that the eSIM ended with.
-    counted = live or [each for each in held if each.state is PackageState.EXPIRED]
+    counted = usable if live else [each for each in held if each.state is PackageState.EXPIRED]
     unlimited = any(each.allowance is Allowance.UNLIMITED for each in counted)
     starts = [each.activated_at for each in counted if each.activated_at]
     starts = [start for start in starts if start <= now]
-    ends = [each.expires_at for each in counted if each.expires_at]
+    lasting = live or counted
+    ends = [each.expires_at for each in lasting if each.expires_at]
     used = min(sum(map(_drawn, counted)), MAX_BYTES)
     total = min(sum(each.total_bytes or 0 for each in counted), MAX_BYTES)
     return Reading(
         allowance=Allowance.UNLIMITED if unlimited else Allowance.LIMITED,
         used_bytes=used if starts or used else None,
-        total_bytes=total if counted and not unlimited else None,
+        total_bytes=total if lasting and not unlimited else None,
         activated_at=min(starts, default=None),
         # A package that waits for its first use has no end yet, so neither has the eSIM.
-        expires_at=max(ends) if counted and len(ends) == len(counted) else None,
-        status=_status(subscriber, held, live),
+        expires_at=max(ends) if lasting and len(ends) == len(lasting) else None,
+        status=_status(subscriber, held, usable) if live else _ended_status(subscriber, held),
         suspended=is_suspended(subscriber),
         packages=held,
+        unrefundable=GONE,
     )
+
+
+def unrefundable(package: Package, packages: Sequence[Package]) -> str | None:
+    if package.is_used:
+        return USED
+    if package.series is not None and sum(each.series == package.series for each in packages) > 1:
+        return "This package has already renewed."
+    return None
 
 
 def _drawn(package: HeldPackage) -> int:
@@ -124,21 +160,25 @@ def _drawn(package: HeldPackage) -> int:
 
 
 def _status(
-    subscriber: Subscriber, held: Sequence[HeldPackage], live: Sequence[HeldPackage]
+    subscriber: Subscriber, held: Sequence[HeldPackage], usable: Sequence[HeldPackage]
 ) -> EsimStatus:
     if is_terminated(subscriber):
         return EsimStatus.TERMINATED
-    if not live:
-        blocked = any(each.state is PackageState.BLOCKED for each in held)
-        return EsimStatus.UNKNOWN if blocked else EsimStatus.EXPIRED
-    if all(each.state is PackageState.DEPLETED for each in live):
-        return EsimStatus.DEPLETED
     # The vendor starts a package when it is assigned, so a running one does not show use.
-    used = subscriber.last_usage_date or any(each.used_bytes for each in held)
-    return EsimStatus.ACTIVE if used else EsimStatus.READY
+    if not (subscriber.last_usage_date or any(each.used_bytes for each in held)):
+        return EsimStatus.READY
+    spent = all(each.state is PackageState.DEPLETED for each in usable)
+    return EsimStatus.DEPLETED if spent else EsimStatus.ACTIVE
 
 
-def _held(package: Package, now: datetime) -> HeldPackage:
+def _ended_status(subscriber: Subscriber, held: Sequence[HeldPackage]) -> EsimStatus:
+    if is_terminated(subscriber):
+        return EsimStatus.TERMINATED
+    blocked = any(each.state is PackageState.BLOCKED for each in held)
+    return EsimStatus.UNKNOWN if blocked else EsimStatus.EXPIRED
+
+
+def _held(package: Package, now: datetime, obstacle: str | None) -> HeldPackage:
     state = _state(package, now)
     unlimited = package.limit_bytes == 0
     return HeldPackage(
@@ -150,8 +190,14 @@ def _held(package: Package, now: datetime) -> HeldPackage:
         total_bytes=None if unlimited else package.limit_bytes or 0,
         activated_at=package.activated_at,
         expires_at=package.expires_at,
-        series=None if package.series is None else str(package.series),
+        series=_series(package),
+        # Used data is a reason of its own, which the refund policy gives.
+        unrefundable=None if package.used_bytes else obstacle,
     )
+
+
+def _series(package: Package) -> str | None:
+    return None if package.series is None else str(package.series)
 
 
 def _state(package: Package, now: datetime) -> PackageState:

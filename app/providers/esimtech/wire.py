@@ -7,9 +7,10 @@ from typing import Annotated, Any
 from pydantic import AliasPath, BeforeValidator, ConfigDict, Field, model_validator
 from pydantic.alias_generators import to_camel
 
-from app.providers.wire import Amount, Bytes, Count, Text, Utc, Wire
+from app.providers.wire import Amount, Bytes, Count, Maybe, Text, Utc, Whole, Wire
 
 Id = Annotated[int, Field(strict=True, ge=0, lt=2**63)]
+_BLANKS = (None, "", "N/A")
 _DATA = "33"  # the usage type; `qty` totals add seconds and messages to the bytes
 
 
@@ -21,7 +22,7 @@ class Shape(Wire):
     def _without_blanks(cls, data: Any) -> Any:
         if not isinstance(data, dict):
             return data
-        return {name: value for name, value in data.items() if value not in (None, "", "N/A")}
+        return {name: value for name, value in data.items() if value not in _BLANKS}
 
 
 def _decimal_point(value: Any) -> Any:
@@ -61,6 +62,7 @@ class Sponsor(Shape):
 
 class NetworkProfile(Shape):
     id: Id
+    reseller_id: Id | None = None
 
 
 class Operator(Shape):
@@ -92,11 +94,30 @@ class Template(Shape):
     nb_occurrence: Count | None = None
     recurring_periodicity_type: Count | None = None
     recurring_periodicity_frequency: Count | None = None
+    throttling_active: Maybe[bool] = None
+    # Up to four pairs: the percentage of the data used, and the speed from there on in kbit/s.
+    throttling: Maybe[dict[Count, Count]] = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _pair_thresholds(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        pairs = (
+            (data.get(f"throttlingThreshold{n}Perc"), data.get(f"throttlingThreshold{n}Limit"))
+            for n in range(1, 5)
+        )
+        return data | {"throttling": {at: kbps for at, kbps in pairs if type(at) is int and kbps}}
 
 
 class Imsi(Shape):
     imsi: Text = ""
     iccid: Text = ""
+
+
+class PhoneNumber(Shape):
+    id: Id = 0
+    phone_number: Annotated[str, Field(pattern=r"^\+?[0-9]{5,15}$")]
 
 
 class StatusChange(Shape):
@@ -111,6 +132,7 @@ class Sim(Shape):
     smdp_server: Text = ""
     activation_code: Text = Field("", repr=False)
     confirmation_code: Text | None = Field(None, repr=False)
+    pin1: Maybe[Text] = Field(None, repr=False)
     affectation_date_utc: Utc | None = None
 
 
@@ -124,6 +146,7 @@ class NetworkInfo(Shape):
 class Subscriber(Shape):
     id: Id = Field(alias="subscriberId")
     imsi_list: tuple[Imsi, ...] = ()
+    phone_number_list: Maybe[tuple[PhoneNumber, ...]] = None
     history: tuple[StatusChange, ...] = Field((), alias="status")
     sim: Sim = Sim()
     network_info: NetworkInfo | None = None
@@ -142,13 +165,19 @@ class Subscriber(Shape):
         return next((each.imsi for each in self.imsi_list if each.imsi), "")
 
     @property
+    def phone_number(self) -> str | None:
+        latest = max(self.phone_number_list or (), key=lambda each: each.id, default=None)
+        return f"+{latest.phone_number.removeprefix('+')}" if latest else None
+
+    @property
     def state(self) -> str | None:
         """The history is unordered, and its highest id is current."""
         return max(self.history, key=lambda change: change.id).status if self.history else None
 
-    def is_in(self, *states: str) -> bool:
-        """Compares letters only: how END_OF_LIFE reads back is not documented."""
-        return re.sub("[^a-z]", "", (self.state or "").lower()) in states
+    @property
+    def state_letters(self) -> str:
+        """For comparing: how END_OF_LIFE reads back is not documented."""
+        return re.sub("[^a-z]", "", (self.state or "").lower())
 
 
 class SubscriberList(Shape):
@@ -173,10 +202,16 @@ class Package(Shape):
     series: Id | None = Field(None, alias="recurringPackage")
     limit_bytes: Bytes | None = Field(None, alias="pckdatabyte")
     used_bytes: Bytes = Field(0, alias="useddatabyte")
-    seconds_out: Count = Field(0, alias="usedmocsecond")
-    seconds_in: Count = Field(0, alias="usedmtcsecond")
-    messages_out: Count = Field(0, alias="usedmosmsnumber")
-    messages_in: Count = Field(0, alias="usedmtsmsnumber")
+    counters: tuple[Whole, ...] = ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _gather_counters(cls, data: Any) -> Any:
+        """Data, calls, VoIP, messages and whatever is added next: each has a `used…` field."""
+        if not isinstance(data, dict):
+            return data
+        used = (value for name, value in data.items() if name.lower().startswith("used"))
+        return data | {"counters": [value for value in used if value not in _BLANKS]}
 
     @property
     def offer_code(self) -> str | None:
@@ -185,8 +220,7 @@ class Package(Shape):
 
     @property
     def is_used(self) -> bool:
-        calls, messages = self.seconds_out + self.seconds_in, self.messages_out + self.messages_in
-        return bool(self.used_bytes or calls or messages)
+        return any(self.counters)
 
 
 class UsageRecord(Shape):

@@ -6,8 +6,10 @@ from app.sandbox.esimtech.accounts import require_own_reseller
 from app.sandbox.esimtech.forms import Operations, Request, invalid
 from app.sandbox.esimtech.platform import find
 from app.sandbox.esimtech.records import (
+    FOREIGN_PROFILE_ID,
     NETWORK_PROFILE_ID,
     NOT_FOUND,
+    NOT_VISIBLE,
     RESELLER_ID,
     RESELLER_NAME,
     SPONSOR_ID,
@@ -24,6 +26,21 @@ operations = Operations()
 _MB = 2**20
 _MODIFIED = "modifyPrepaidPackageTemplate"
 _OCS_TEMPLATE = "prepaidpackagetemplateid:int>packageTemplateId"
+# The simulator accepts all of these, and keeps those that its templates have a place for.
+_OCS_CORE = (
+    "databyte:int? cost:money? perioddays:days?>validityDays locationzoneid:int>locationZoneId"
+    " resellerid:int>resellerId userUiName:str? uiVisible:bool? uiStartAvailablePeriod:time?"
+    " uiEndAvailibilityPeriod:time? priority:int? destinationzoneid:int? esimSponsor:int?"
+    " mocsecond:int? mtcsecond:int? mosmsnumber:int? mtsmsnumber:int?"
+)
+_OCS_RECURRENCE = (
+    "recurring:bool>isRecurring nbOccurrence:int? recurringPeriodicityType:int?>unit"
+    " recurringPeriodicityFrequency:days?>every"
+)
+_OCS_THROTTLING = (
+    "throttlingActive:bool throttlingThreshold1Perc:int?"
+    " throttlingThreshold1Limit:int?>throttlingKbs "
+) + " ".join(f"throttlingThreshold{n}{part}:int?" for n in (2, 3, 4) for part in ("Perc", "Limit"))
 _TADIGS = {f"{country.code}XX1": country for country in COUNTRIES.values()}
 _DESTINATIONS = {1: {"listId": 1, "listName": "Test numbers", "prefixes": ["998", "999"]}}
 
@@ -53,8 +70,8 @@ def list_templates(request: Request) -> Any:
     "createPrepaidPackageTemplate",
     "networkProfileId:int name:str volumeMb:int? validityDays:days? locationZoneId:int?"
     " throttlingKbs:int?",
-    "resellerid:int>resellerId prepaidpackagetemplatename:str>name databyte:int? cost:money?"
-    " perioddays:days?>validityDays locationzoneid:int>locationZoneId",
+    f"prepaidpackagetemplatename:str>name {_OCS_CORE} {_OCS_RECURRENCE} {_OCS_THROTTLING}"
+    " reportUnitsPreviousPackage:bool? throttlingErrorAction:int?",
     write=True,
 )
 def create_template(request: Request) -> Any:
@@ -65,21 +82,24 @@ def create_template(request: Request) -> Any:
         size=request["databyte"] or (request["volumeMb"] or 0) * _MB,
         days=request["validityDays"] or 30,
         cost=request["cost"],
-        throttle_kbps=request["throttlingKbs"],
     )
+    _set_recurrence(template, request)
+    _set_throttling(template, request)
     return _view(template)
 
 
 @operations.add(
     "modifyPPTCore",
     "packageTemplateId:int name:str? volumeMb:int? validityDays:days?",
-    f"{_OCS_TEMPLATE} prepaidpackagetemplatename:str?>name databyte:int? cost:money?"
-    " perioddays:days?>validityDays",
+    f"{_OCS_TEMPLATE} prepaidpackagetemplatename:str?>name {_OCS_CORE}",
     write=True,
     reply_key=_MODIFIED,
 )
 def modify_core(request: Request) -> Any:
     template, given = _template(request), request.fields
+    require_own_reseller(request)
+    if "locationZoneId" in given:
+        template.zone = find(request.platform.zones, given["locationZoneId"], "Location zone")
     template.name = given.get("name", template.name)
     template.days = given.get("validityDays", template.days)
     template.cost = given.get("cost", template.cost)
@@ -92,30 +112,26 @@ def modify_core(request: Request) -> Any:
 @operations.add(
     "modifyPPTRecurring",
     "packageTemplateId:int isRecurring:bool recurringDays:days?>every",
-    f"{_OCS_TEMPLATE} recurring:bool>isRecurring recurringPeriodicityType:int?>unit"
-    " recurringPeriodicityFrequency:days?>every",
+    f"{_OCS_TEMPLATE} {_OCS_RECURRENCE} reportUnitsPreviousPackage:bool",
     write=True,
     reply_key=_MODIFIED,
 )
 def modify_recurrence(request: Request) -> Any:
     template = _template(request)
-    template.recurring = request["isRecurring"]
-    if request["every"]:
-        template.period = request["unit"] or 0, request["every"]
+    _set_recurrence(template, request)
     return _view(template)
 
 
 @operations.add(
     "modifyPPTThrottling",
     "packageTemplateId:int throttlingKbs:int",
-    f"{_OCS_TEMPLATE} throttlingActive:bool throttlingThreshold1Perc:int?"
-    " throttlingThreshold1Limit:int?>throttlingKbs",
+    f"{_OCS_TEMPLATE} {_OCS_THROTTLING} throttlingErrorAction:int",
     write=True,
     reply_key=_MODIFIED,
 )
 def modify_throttling(request: Request) -> Any:
     template = _template(request)
-    template.throttle_kbps = request["throttlingKbs"]
+    _set_throttling(template, request)
     return _view(template)
 
 
@@ -131,7 +147,9 @@ def list_network_profiles(request: Request) -> Any:
         "resellerName": RESELLER_NAME,
         "allowedListId": 5,
     }
-    return [profile] if request["sponsorId"] in (None, SPONSOR_ID) else []
+    foreign = profile | {"id": FOREIGN_PROFILE_ID, "resellerId": 8, "resellerName": "Another"}
+    profiles = [profile] if request["resellerId"] else [profile, foreign]
+    return profiles if request["sponsorId"] in (None, SPONSOR_ID) else []
 
 
 @operations.add("listDetailedLocationZone", "networkProfileId:int", "#resellerId")
@@ -208,10 +226,26 @@ def list_rules(request: Request) -> Any:
 
 def _require_own_scope(request: Request) -> None:
     require_own_reseller(request)
+    if request["networkProfileId"] == FOREIGN_PROFILE_ID:
+        raise Refuse(NOT_VISIBLE, "Network profile not visible")
     if request["networkProfileId"] not in (None, NETWORK_PROFILE_ID):
         raise Refuse(NOT_FOUND, "Network profile not found")
     if request["subscriberId"] is not None:
         find(request.platform.subscribers, request["subscriberId"], "Subscriber")
+
+
+def _set_recurrence(template: Template, request: Request) -> None:
+    template.recurring = bool(request["isRecurring"])
+    template.occurrences = request["nbOccurrence"] or template.occurrences
+    template.rollover = bool(request["reportUnitsPreviousPackage"])
+    if request["every"]:
+        template.period = request["unit"] or 0, request["every"]
+
+
+def _set_throttling(template: Template, request: Request) -> None:
+    active = request["throttlingActive"] is not False
+    template.throttle_kbps = request["throttlingKbs"] if active else None
+    template.throttle_error_action = request["throttlingErrorAction"] or 0
 
 
 def _template(request: Request) -> Template:
@@ -252,7 +286,8 @@ def _view(template: Template) -> dict[str, Any]:
         "nbOccurrence": template.occurrences,
         "recurringPeriodicityType": template.period[0] if template.recurring else None,
         "recurringPeriodicityFrequency": template.period[1] if template.recurring else None,
-        "reportUnitsPreviousPackage": False,
+        "reportUnitsPreviousPackage": template.rollover,
+        "throttlingErrorAction": template.throttle_error_action,
         "throttlingActive": throttled,
         "throttlingThreshold1Perc": 100 if throttled else None,
         "throttlingThreshold1Limit": template.throttle_kbps or None,

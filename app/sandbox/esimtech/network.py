@@ -1,5 +1,6 @@
 """Operations that reach the mobile network or its records."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import UTC, date, datetime, timedelta, timezone
@@ -7,7 +8,8 @@ from typing import Any
 
 from app.sandbox.esimtech.forms import Operations, Request, invalid
 from app.sandbox.esimtech.platform import find
-from app.sandbox.esimtech.records import IMSI_PREFIX, Session, Subscriber
+from app.sandbox.esimtech.records import HLR_ERROR, IMSI_PREFIX, Refuse, Session, Subscriber
+from app.sandbox.faults import FaultKind
 from app.sandbox.world import Country
 
 operations = Operations()
@@ -101,6 +103,7 @@ def locate(request: Request) -> Any:
 
 @operations.add("hlrGetBitrate", "S", "id=imsi")
 def get_bitrate(request: Request) -> Any:
+    _reach_hlr(request)
     subscriber = request.subscriber
     subscriber.require_alive()
     return f"KB_{subscriber.kbps}" if subscriber.kbps else "UNLIMITED"
@@ -108,6 +111,7 @@ def get_bitrate(request: Request) -> Any:
 
 @operations.add("hlrSetBitrate", "S bitrate:int", "id=imsi limit:str", write=True)
 def set_bitrate(request: Request) -> None:
+    _reach_hlr(request)
     subscriber = request.subscriber
     subscriber.require_alive()
     kbps = _LIMITS.get(request["limit"]) if request.ocs else request["bitrate"]
@@ -125,9 +129,23 @@ def set_bitrate(request: Request) -> None:
 def send_sms(request: Request) -> None:
     subscriber, message = request.subscriber, request["message"]
     subscriber.require_alive()
-    if len(message) > (160 if message.isascii() else 70):
+    if request.ocs:
+        if not message.isascii():
+            raise invalid("what is not ASCII must be escaped")
+        message = _unescaped(message)
+    if len(message.encode("utf-16-be")) // 2 > (160 if message.isascii() else 70):
         raise invalid("the text is too long")
     subscriber.inbox.append({"sender": request["sender"], "message": message})
+
+
+def _reach_hlr(request: Request) -> None:
+    if request.fault is FaultKind.FAIL_LATE:
+        raise Refuse(HLR_ERROR, "HLR API error")
+
+
+def _unescaped(text: str) -> str:
+    units = re.sub(r"\\u([0-9a-fA-F]{4})", lambda found: chr(int(found[1], 16)), text)
+    return units.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
 
 
 def _week(request: Request) -> tuple[date, date]:

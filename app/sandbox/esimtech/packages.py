@@ -199,6 +199,7 @@ def _view(package: Package) -> dict[str, Any]:
         "pckdatabyte": package.size,
         "useddatabyte": package.used,
         **_NO_CALLS_OR_MESSAGES,
+        "usedmocvoipsecond": package.voip_seconds,
         "tsassigned": package.assigned_at,
         "tsactivationutc": package.activated_at,
         "tsexpirationutc": package.expires_at,

@@ -14,6 +14,7 @@ SPONSOR_ID = 101
 SPONSOR_NAME = "SP01"
 IMSI_PREFIX = 99904
 NETWORK_PROFILE_ID = 79
+FOREIGN_PROFILE_ID = 80  # another reseller's
 SMDP_SERVER = "smdp.example.com"
 
 INVALID_REQUEST = 2
@@ -21,6 +22,7 @@ DUPLICATE = 4
 NOT_FOUND = 6
 NOT_VISIBLE = 11
 IMPOSSIBLE = 14
+HLR_ERROR = 15
 END_OF_LIFE = 17
 TIMEOUT = 18
 
@@ -66,6 +68,8 @@ class Template:
     period: tuple[int, int] = (2, 1)  # a periodicity type and its frequency: monthly
     occurrences: int | None = None
     throttle_kbps: int | None = None
+    rollover: bool = False
+    throttle_error_action: int = 0
 
 
 @dataclass(slots=True)
@@ -90,6 +94,7 @@ class Package:
     activated_at: datetime | None = None
     expires_at: datetime | None = None
     used: int = 0
+    voip_seconds: int = 0
     active: bool = True
 
     @property

@@ -13,7 +13,17 @@ from app.sandbox.esimtech.platform import GB, Platform
 from app.sandbox.esimtech.records import IMPOSSIBLE, INVALID_REQUEST, Refuse, Subscriber, now
 from app.sandbox.esimtech.seed import add_plan, seed_catalog
 from app.sandbox.faults import FaultKind
-from app.sandbox.simulator import Answer, Call, CannotDo, Halt, NotHere, Options, Route, Simulator
+from app.sandbox.simulator import (
+    Answer,
+    Call,
+    CannotDo,
+    ControlHandler,
+    Halt,
+    NotHere,
+    Options,
+    Route,
+    Simulator,
+)
 from app.sandbox.world import COUNTRIES, Country
 
 TOKEN = "sandbox-esimtech-token"
@@ -74,6 +84,9 @@ class EsimTechSimulator(Simulator):
             case 404:
                 return Answer(_status(1, "Unknown request").body, status)
         return Answer(_status(3, "Unexpected error").body, status)
+
+    def controls(self) -> Mapping[str, ControlHandler]:
+        return {"POST /esims/{iccid}/call": self._call, "POST /esims/{iccid}/free": self._free}
 
     def install(self, iccid: str) -> None:
         subscriber = self._living(iccid)
@@ -178,6 +191,19 @@ class EsimTechSimulator(Simulator):
         if payload is not None:
             answer.body[operation.reply_key] = payload
         return answer
+
+    def _call(self, path: Mapping[str, str], body: bytes) -> None:
+        """A minute's VoIP call, which uses no data."""
+        running = [each for each in self._living(path["iccid"]).packages if each.is_live]
+        if not running:
+            raise CannotDo("the eSIM has no package that is running")
+        running[0].voip_seconds += 60
+
+    def _free(self, path: Mapping[str, str], body: bytes) -> None:
+        """The dashboard puts a sold eSIM back in stock, with its past."""
+        subscriber = self._living(path["iccid"])
+        subscriber.sold_at = None
+        subscriber.packages.clear()
 
     def _renew(self, subscriber: Subscriber) -> None:
         """A period passes. A series that is stopped or complete adds nothing."""

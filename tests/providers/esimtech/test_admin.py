@@ -115,11 +115,44 @@ async def test_a_command_is_not_repeated(shop):
     assert await shop.calls("modifyAccountBalance") == 1
 
 
-async def test_a_refused_zone_names_the_code(shop):
-    zone = {"networkProfileId": 79, "locationZoneName": "Again", "tadigList": ["JPXX1"]}
-    with pytest.raises(Rejected, match="10002 SAME_ZONE_EXISTS") as caught:
-        await call(shop, "createLocationZone", zone)
-    assert caught.value.reason is Reason.INVALID_REQUEST
+async def test_a_refused_zone_says_what_was_wrong(shop):
+    for tadigs, told in (
+        (["JPXX1"], r"10002 SAME_ZONE_EXISTS; existingLZ 18 \(Japan\)"),
+        (["JPXX1", "NOWHER", "XXXX1"], "10001 UNKNOWN_TADIG; invalidTadigs NOWHER, XXXX1"),
+    ):
+        zone = {"networkProfileId": 79, "locationZoneName": "Again", "tadigList": tadigs}
+        with pytest.raises(Rejected, match=told) as caught:
+            await call(shop, "createLocationZone", zone)
+        assert caught.value.reason is Reason.INVALID_REQUEST
+
+
+async def test_stock_can_be_counted_for_one_account(shop):
+    reply = await call(shop, "esimStatusPerAccount", {"accountId": 41})
+    assert [each["name"] for each in reply["esimStatusPerAccount"]["account"]] == ["Staff"]
+
+
+@pytest.mark.parametrize("dialect", ["ocs"])
+async def test_what_ocs_demands_of_a_template_is_taken_or_else_kept(shop):
+    made = await call(
+        shop,
+        "createPrepaidPackageTemplate",
+        {"prepaidpackagetemplatename": "New", "resellerid": 7, "locationzoneid": 18}
+        | {"recurring": True, "nbOccurrence": 3, "reportUnitsPreviousPackage": True}
+        | {"throttlingActive": True, "throttlingErrorAction": 1, "mocsecond": 60}
+        | {"throttlingThreshold1Limit": 64, "throttlingThreshold4Perc": 90},
+    )
+    it = {
+        "prepaidpackagetemplateid": made["createPrepaidPackageTemplate"]["prepaidpackagetemplateid"]
+    }
+
+    await call(shop, "modifyPPTCore", it | {"perioddays": 9})
+    await call(shop, "modifyPPTRecurring", it | {"recurring": True})
+    reply = await call(shop, "modifyPPTThrottling", it | {"throttlingActive": False})
+
+    kept = {"locationzoneid": 18, "reportUnitsPreviousPackage": True, "throttlingErrorAction": 1}
+    assert reply["modifyPrepaidPackageTemplate"].items() >= (kept | {"perioddays": 9}).items()
+    with pytest.raises(Rejected, match="no such template"):
+        await call(shop, "modifyPPTCore", {"prepaidpackagetemplateid": 1})
 
 
 @pytest.mark.parametrize(

@@ -56,7 +56,7 @@ async def test_use_just_before_the_block_gives_the_package_back(shop, order):
         await shop.adapter.refund.poll(order, so_far)
     outcome = await shop.adapter.refund.poll(order, so_far)
 
-    assert outcome == Failed(Reason.NOT_REFUNDABLE, "the package has been used")
+    assert outcome == Failed(Reason.NOT_REFUNDABLE, "This package has been used.")
     assert await blocks(shop, order) == [False]
     assert await shop.calls(DELETE) == 0
 

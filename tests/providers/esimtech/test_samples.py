@@ -173,7 +173,9 @@ async def test_stock_in_the_vendors_shape_can_be_sold_and_topped_up(server, serv
     server.reply(SUBSCRIBER, f"{SUBSCRIBER}.vendor_shape")
     server.reply(PACKAGES, f"{PACKAGES}.empty")
     adapter = served()
-    assert await adapter.purchase.prepare(replace(ORDER, profile=FREE)) == NOTHING_BEFORE
+    assert await adapter.purchase.prepare(replace(ORDER, profile=FREE)) == (
+        NOTHING_BEFORE | {"has_confirmation": "1"}
+    )
     assert await adapter.top_up.prepare(TopUp(key="k", offer=OFFER, esim=FREE)) == NOTHING_BEFORE
     assert (await adapter.read([FREE]))["1002"].suspended is None
 

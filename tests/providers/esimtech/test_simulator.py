@@ -25,6 +25,7 @@ def adapter(sandbox, connect):
 
 async def test_capabilities(adapter):
     assert set(Capability) - capabilities_of(adapter) == {
+        Capability.DEVICE_LIST,
         Capability.METERING,
         Capability.WEBHOOKS,
         Capability.TIER,
