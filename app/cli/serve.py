@@ -1,3 +1,4 @@
+import asyncio
 import os
 import tempfile
 from typing import Annotated
@@ -7,11 +8,15 @@ import typer
 import uvicorn
 
 from app.cli.running import Host, Port, listen
-from app.cli.stores import prepare_stores
+from app.cli.stores import setting_warnings
 from app.core.faults import BadSetting
 from app.infra.logs import configure_logging
+from app.infra.redis import RedisDown
 from app.server import uvicorn_options
-from app.settings import load_settings
+from app.settings import Settings, load_settings
+from app.wiring import open_stores, wire
+
+log = structlog.get_logger()
 
 
 def serve(
@@ -21,18 +26,36 @@ def serve(
 ) -> None:
     """Migrate, serve, and run the background work."""
     settings = load_settings()
+    configure_logging(settings.log_level, settings.log_format)
+    # First, since a setting that is missing below may only be misspelt.
+    for line in (*settings.mistakes, *setting_warnings(settings)):
+        log.warning("settings.doubtful", problem=line)
     if settings.admin_key is None:
         raise BadSetting("ESIM_ADMIN_KEY: is required; `openssl rand -hex 32` makes a good one")
     if workers > 1 and settings.redis_url is None:
         raise BadSetting("ESIM_REDIS_URL: is required with several workers, to share rate budgets")
     listen(host, port).close()
-    prepare_stores()  # here, where a failure is one line and not one per worker
+    configure_logging("debug" if settings.log_level == "debug" else "error", settings.log_format)
+    asyncio.run(
+        _prepare_stores(settings)
+    )  # here, where a failure is one line and not one per worker
     configure_logging(settings.log_level, settings.log_format)
     with tempfile.TemporaryDirectory(prefix="esim-metrics-") as shared:
         if workers > 1:
             os.environ["PROMETHEUS_MULTIPROC_DIR"] = shared
-        structlog.get_logger().info("serving", url=f"http://{host}:{port}/graphql", workers=workers)
+        log.info("serving", url=f"http://{host}:{port}/graphql", workers=workers)
         options = uvicorn_options(settings)
         uvicorn.run(
             "app.server:create_app", factory=True, host=host, port=port, workers=workers, **options
         )
+
+
+async def _prepare_stores(settings: Settings) -> None:
+    async with open_stores(wire(settings)) as services:
+        await services.db.check_writable()
+        try:
+            if services.redis:
+                await services.redis.ping()
+        except RedisDown as error:
+            if error.is_cluster:  # any other trouble may pass, and the workers will log it
+                raise BadSetting(f"ESIM_REDIS_URL: {error}") from None

@@ -2,16 +2,16 @@
 
 from collections.abc import AsyncIterator, Awaitable, Callable, Mapping, Sequence
 from contextlib import AbstractAsyncContextManager, asynccontextmanager
-from functools import cache, lru_cache
+from itertools import groupby
 from typing import Any, TypeVar
 
 import sqlalchemy as sa
-from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.ext.asyncio import AsyncConnection
 from sqlalchemy.orm import QueryableAttribute, configure_mappers
 from sqlmodel.sql.expression import SelectOfScalar
 
 from app.core.keyring import Keyring
+from app.infra import statements
 from app.infra.columns import Record, encrypt_with
 from app.infra.database_url import parse_database_url
 from app.infra.postgres.store import Postgres
@@ -19,52 +19,13 @@ from app.infra.prepared import Prepared
 from app.infra.results import Result as Result
 from app.infra.results import Rows, Run
 from app.infra.sqlite import Sqlite
+from app.infra.statements import Insert
 
 R = TypeVar("R", bound=Record)
 Params = Mapping[str, Any] | None
 Condition = sa.ColumnElement[bool]
-Insert = postgresql.Insert | sqlite.Insert
 
-
-# To build a statement and find its SQL costs more than to run it, so the usual ones are kept.
-@cache
-def insert_into(dialect: str, table: type[Record]) -> Insert:
-    return sqlite.insert(table.table()) if dialect == "sqlite" else postgresql.insert(table.table())
-
-
-@cache
-def _upsert(dialect: str, table: type[Record]) -> Insert:
-    insert, columns = insert_into(dialect, table), table.table().c
-    return insert.on_conflict_do_update(
-        index_elements=list(table.table().primary_key),
-        set_={each.name: insert.excluded[each.name] for each in columns if not each.primary_key},
-    )
-
-
-@cache
-def _insert_if_new(dialect: str, table: type[Record]) -> Insert:
-    return insert_into(dialect, table).on_conflict_do_nothing()
-
-
-@cache
-def _update(table: type[Record]) -> sa.Update:
-    return table.table().update().returning(table.table())
-
-
-@cache
-def _update_by_key(table: type[Record]) -> sa.Update:
-    key = table.table().primary_key
-    return _update(table).where(*(column == sa.bindparam(f"key_{column.name}") for column in key))
-
-
-@lru_cache(maxsize=256)
-def _table_of(statement: SelectOfScalar[Any]) -> Any:
-    return statement.column_descriptions[0]["entity"]
-
-
-@lru_cache(maxsize=256)
-def _locking(statement: SelectOfScalar[Any]) -> SelectOfScalar[Any]:
-    return statement.with_for_update(key_share=True)
+_MOST_IN_ONE_STATEMENT = 8
 
 
 def _as_records(table: type[R], rows: Rows) -> list[R]:
@@ -84,7 +45,7 @@ class Queries:
         return Result(await self._run(statement, params))
 
     async def all(self, statement: SelectOfScalar[R], params: Params = None) -> list[R]:
-        return _as_records(_table_of(statement), await self._run(statement, params))
+        return _as_records(statements.table_of(statement), await self._run(statement, params))
 
     async def first(self, statement: SelectOfScalar[R], params: Params = None) -> R | None:
         return next(iter(await self.all(statement, params)), None)
@@ -114,28 +75,48 @@ class Transaction(Queries):
     def __init__(self, run: Run, dialect: str) -> None:
         super().__init__(run)
         self.dialect = dialect
+        self._to_add: list[Record] = []
         self.last_steps: list[Callable[[], Awaitable[object]]] = []
         self.after_commit: list[Callable[[], object]] = []
 
     async def lock(self, statement: SelectOfScalar[R], params: Params = None) -> list[R]:
         """Read rows and keep others from changing them. SQLite has one writer anyway."""
-        return await self.all(_locking(statement), params)
+        return await self.all(statements.locking(statement), params)
 
     async def count_changed(self, statement: sa.Executable, params: Any = None) -> int:
         """Run an INSERT, UPDATE or DELETE, and say how many rows it touched."""
         return (await self._run(statement, params)).affected
 
     def insert(self, table: type[Record]) -> Insert:
-        return insert_into(self.dialect, table)
+        return statements.insert_into(self.dialect, table)
 
     async def add(self, *records: Record) -> None:
         """Insert rows of one table."""
         if records:
             await self._run(self.insert(type(records[0])), [each.to_row() for each in records])
 
+    def add_later(self, *records: Record) -> None:
+        """Insert rows of any tables just before the commit, on PostgreSQL in one round trip.
+
+        Until then this transaction does not see them, and nothing can refer to them but each other.
+        """
+        if not self._to_add:
+            self.last_steps.insert(0, self._add_waiting)
+        self._to_add += records
+
+    async def _add_waiting(self) -> None:
+        records, self._to_add = self._to_add, []
+        if self.dialect == "sqlite" or not 1 < len(records) <= _MOST_IN_ONE_STATEMENT:
+            for _, alike in groupby(records, type):
+                await self.add(*alike)
+            return
+        rows = enumerate(record.to_row().items() for record in records)
+        params = {f"{name}_{place}": value for place, row in rows for name, value in row}
+        await self._run(statements.insert_one_each(tuple(map(type, records))), params)
+
     async def add_new(self, record: Record) -> bool:
         """Insert the row unless it would break a unique constraint, and say whether it went in."""
-        statement = _insert_if_new(self.dialect, type(record))
+        statement = statements.insert_if_new(self.dialect, type(record))
         return bool(await self.count_changed(statement, record.to_row()))
 
     async def add_missing(self, records: Sequence[R]) -> list[R]:
@@ -151,12 +132,12 @@ class Transaction(Queries):
     async def put(self, *records: Record) -> None:
         """Insert rows of one table, replacing those with the same primary key."""
         if records:
-            statement = _upsert(self.dialect, type(records[0]))
+            statement = statements.upsert(self.dialect, type(records[0]))
             await self._run(statement, [each.to_row() for each in records])
 
     async def update(self, table: type[R], /, *where: Condition, **values: Any) -> list[R]:
         """Change the rows that match, and return them as they now are."""
-        return await self._set(table, _update(table), where, values, {})
+        return await self._set(table, statements.update_of(table), where, values, {})
 
     async def update_each(self, table: type[Record], rows: Sequence[Mapping[str, Any]]) -> None:
         """Give many rows values of their own. Each mapping has an `id`, and the same columns."""
@@ -169,7 +150,9 @@ class Transaction(Queries):
         """Compare and set: change this row if the conditions hold, and return it as it now is."""
         table, columns = type(record), record.table().primary_key
         key = {f"key_{column.name}": getattr(record, column.name) for column in columns}
-        return next(iter(await self._set(table, _update_by_key(table), where, values, key)), None)
+        return next(
+            iter(await self._set(table, statements.update_by_key(table), where, values, key)), None
+        )
 
     async def delete(self, table: type[Record], *where: Condition) -> int:
         return await self.count_changed(table.table().delete().where(*where))
@@ -240,6 +223,11 @@ class Database(Queries):
         async for rows in self._store.stream(statement):
             for row in Result(rows):
                 yield row
+
+    @property
+    def behind_pooler(self) -> bool:
+        """Known once a connection has been made."""
+        return isinstance(self._store, Postgres) and self._store.connector.behind_pooler
 
     async def check_writable(self) -> None:
         """Raises DatabaseDown unless an order could be stored now."""

@@ -21,3 +21,8 @@ def parse_database_url(text: str) -> Address | sa.URL:
     if url.database in (None, "", ":memory:"):
         raise ValueError("must name a file: orders cannot be kept in memory")
     return url.set(drivername="sqlite+aiosqlite")
+
+
+def database_url_warnings(text: str) -> list[str]:
+    """The options that are accepted but not obeyed."""
+    return parse_address(text).warnings if is_postgres(text) else []

@@ -9,9 +9,13 @@ from contextlib import contextmanager, suppress
 from typing import TypeVar
 
 import orjson
+import structlog
+from redis.asyncio.client import PubSub
 from redis.exceptions import RedisError
 
 from app.infra.redis import RedisDown, SharedRedis
+
+log = structlog.get_logger()
 
 T = TypeVar("T")
 
@@ -19,7 +23,7 @@ _LOOK_AGAIN_SECONDS = 1.0
 _MAX_WAITING = 1000
 _MAX_UNSENT = 10_000
 _RECONNECT_SECONDS = 2.0
-_PING_SECONDS = 5.0
+_ECHO_SECONDS = 5.0
 
 
 class Listener:
@@ -51,6 +55,7 @@ class Hub:
         self._listeners: dict[str, set[Listener]] = defaultdict(set)
         self._outbox: list[tuple[str, tuple[str, ...]]] | None = []  # None: some were lost
         self._has_mail = asyncio.Event()
+        self._has_joined = False
 
     def publish(self, subject: str, *topics: str) -> None:
         """Tell those who listen to the subject itself, or to one of the topics."""
@@ -106,8 +111,8 @@ class Hub:
             self._has_mail.clear()
             message, self._outbox = orjson.dumps([self._origin, self._outbox]), []
             while True:
-                with suppress(RedisDown), redis.guard() as client:
-                    await client.publish(redis.key("changes"), message)
+                with suppress(RedisDown):
+                    await redis.publish(redis.key("changes"), message)
                     break
                 await asyncio.sleep(_RECONNECT_SECONDS)
 
@@ -115,20 +120,44 @@ class Hub:
         while True:
             with suppress(RedisError, OSError):
                 async with redis.client.pubsub() as channel:
-                    await channel.subscribe(redis.key("changes"))
-                    silences = 0  # two in a row: not even our ping was answered
-                    while silences < 2:
-                        message = await channel.get_message(timeout=_PING_SECONDS)
-                        silences = 0 if message else silences + 1
-                        if message is None:
-                            await channel.ping()
-                        elif message["type"] == "subscribe":  # also after a reconnection
-                            self._notices_lost()
-                        elif message["type"] == "message":
-                            self._take(message["data"])
+                    await self._listen_while_echoed(redis, channel)
+            await redis.reconnect()
             # Without Redis, listeners fall back to looking for themselves at this pace.
             self._notices_lost()
             await asyncio.sleep(_RECONNECT_SECONDS)
+
+    async def _listen_while_echoed(self, redis: SharedRedis, channel: PubSub) -> None:
+        """A subscription that has gone silent, or has stayed on a replaced server, looks just like
+        a quiet one. So we keep sending ourselves a message, the way that a new worker would."""
+        echo = redis.key("echo", self._origin).encode()
+        await channel.subscribe(redis.key("changes"), echo)
+        answered, reconnections = False, redis.reconnections
+        due = time.monotonic() + _ECHO_SECONDS
+        while redis.reconnections == reconnections:
+            message = await channel.get_message(timeout=max(due - time.monotonic(), 0.1))
+            if message and message["channel"] == echo:
+                answered = True
+                if message["type"] == "subscribe":  # also after a reconnection
+                    due = 0
+                    self._rejoin()
+            elif message and message["type"] == "message":
+                self._take(message["data"])
+            if time.monotonic() >= due:
+                if answered:
+                    await redis.publish_as_newcomer(echo.decode())
+                    answered, due = False, time.monotonic() + _ECHO_SECONDS
+                elif message is None or time.monotonic() > due + _ECHO_SECONDS:
+                    log.warning("redis.subscription_lost")
+                    return
+
+    def _rejoin(self) -> None:
+        self._notices_lost()
+        if (
+            self._has_joined
+        ):  # what we sent meanwhile may have gone to a server that others had left
+            self._outbox = None
+            self._has_mail.set()
+        self._has_joined = True
 
     def _take(self, message: bytes) -> None:
         origin, notices = orjson.loads(message)

@@ -15,7 +15,8 @@ from sqlmodel import Field, col
 
 from app.core import clock
 from app.infra.columns import Record
-from app.infra.database import Database, Insert, Transaction, insert_into
+from app.infra.database import Database, Transaction
+from app.infra.statements import Insert, insert_into
 
 LEASE_SECONDS = 15.0
 # A write must leave this soon after its lease was checked, so well before anyone could take over.

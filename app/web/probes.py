@@ -1,5 +1,6 @@
 """/healthz, /readyz and /metrics."""
 
+import asyncio
 import os
 import time
 from collections.abc import Iterable
@@ -24,6 +25,7 @@ from app.web.requests import NO_STORE, json_response
 
 # A first catalogue is worth waiting for, but not if a provider keeps us waiting.
 _CATALOG_WAIT_SECONDS = 30
+_ANSWER_SECONDS = 3  # a store that takes longer counts as down
 
 
 class Probes:
@@ -38,22 +40,33 @@ class Probes:
 
     async def ready(self, request: Request) -> Response:
         """Without Redis the gateway still works, so that is reported but is not unready."""
-        services, checks = self._services, {"database": "ok", "catalog": "ok"}
-        try:
-            young = time.monotonic() - self._started < _CATALOG_WAIT_SECONDS
-            if not await services.syncer.has_tried_all() and young:
-                checks["catalog"] = "syncing"
-            await services.catalog.refresh()
-        except DatabaseDown:
-            checks["database"] = "down"
+        checks, redis = await asyncio.gather(self._check_database(), self._check_redis())
         is_ready = set(checks.values()) == {"ok"}
-        if services.redis:
-            checks["redis"] = "down"
-            with suppress(RedisDown):
-                await services.redis.ping()
-                checks["redis"] = "ok"
         status = "ok" if is_ready else "unavailable"
-        return json_response({"status": status, **checks}, 200 if is_ready else 503)
+        return json_response({"status": status, **checks, **redis}, 200 if is_ready else 503)
+
+    async def _check_database(self) -> dict[str, str]:
+        services = self._services
+        young = time.monotonic() - self._started < _CATALOG_WAIT_SECONDS
+        try:
+            async with asyncio.timeout(_ANSWER_SECONDS):
+                await services.db.check_writable()
+                syncing = young and not await services.syncer.has_tried_all()
+            if young:  # later the catalogue's own loop keeps it current
+                await services.catalog.refresh()
+        except (DatabaseDown, TimeoutError):
+            return {"database": "down", "catalog": "ok"}
+        return {"database": "ok", "catalog": "syncing" if syncing else "ok"}
+
+    async def _check_redis(self) -> dict[str, str]:
+        if self._services.redis is None:
+            return {}
+        try:
+            async with asyncio.timeout(_ANSWER_SECONDS):
+                await self._services.redis.ping()
+        except (RedisDown, TimeoutError):
+            return {"redis": "down"}
+        return {"redis": "ok"}
 
     async def metrics(self, request: Request) -> Response:
         if not self._public_metrics:

@@ -77,6 +77,17 @@ class Address:
     statement_cache_size: int | None  # None: chosen by whether a pooler answers
     warnings: list[str]
 
+    def for_psql(self) -> str:
+        """As `key=value` pairs, without the options that only we take."""
+        options = self.driver_options | {
+            "host": ",".join(host or "" for host, _ in self.hosts),
+            "port": ",".join(str(port or "") for _, port in self.hosts),
+            "options": self.startup_parameters.get("options", ""),
+            "target_session_attrs": "read-write" if len(self.hosts) > 1 else "",
+        }
+        escaped = {name: re.sub(r"['\\]", r"\\\g<0>", value) for name, value in options.items()}
+        return " ".join(f"{name}='{value}'" for name, value in escaped.items() if value)
+
 
 def is_postgres(text: str) -> bool:
     return bool(_SCHEME.match(text.strip()) or _PAIR.match(text))
@@ -150,7 +161,7 @@ def _split_login(text: str) -> tuple[str, str]:
     authority = re.split(r"[/?]", text, maxsplit=1)[0]
     if "@" in authority:
         end = authority.rindex("@")
-    elif "@" in text.partition("?")[0] or not all(map(_HOST.fullmatch, authority.split(","))):
+    elif re.match(r"[^?]*(\?[^=]*)?@", text) or not all(map(_HOST.fullmatch, authority.split(","))):
         end = text.find("@")
     else:
         end = -1

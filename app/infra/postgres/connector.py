@@ -3,6 +3,7 @@
 import asyncio
 import os
 import ssl
+from collections.abc import Callable
 from pathlib import Path
 from urllib.parse import urlencode
 
@@ -17,16 +18,14 @@ READ_ONLY = "it is read-only, as a standby is"
 _STATEMENTS_CACHED = 300
 
 
-async def holds(connection: asyncpg.Connection, condition: str) -> bool:
-    """Asked with no prepared statement, so it is safe before we know who answers."""
-    return bool(await connection.execute(f"SELECT WHERE {condition}") == "SELECT 1")
-
-
 TAKES_WRITES = "current_setting('transaction_read_only') = 'off'"
+_ABOUT_THE_SERVER = f"SELECT {TAKES_WRITES}, pg_postmaster_start_time()"
 
 
 class Connector:
-    def __init__(self, address: Address) -> None:
+    def __init__(self, address: Address, on_new_primary: Callable[[], None]) -> None:
+        self._on_new_primary = on_new_primary
+        self._primary_started: object = None
         self._address = address
         self._hosts = list(address.hosts)
         self._options = dict(address.driver_options)
@@ -84,19 +83,22 @@ class Connector:
                 max_cached_statement_lifetime=0,
             )
             try:
-                # A pooler greets us with a process id of its own invention.
-                direct = await holds(
-                    connection, f"pg_backend_pid() = {connection.get_server_pid()}"
-                )
-                takes_writes = await holds(connection, TAKES_WRITES)
+                # A pooler greets us with a process id of its own invention. This prepares nothing.
+                is_ours = f"SELECT WHERE pg_backend_pid() = {connection.get_server_pid()}"
+                direct = await connection.execute(is_ours) == "SELECT 1"
+                if direct or pooled:
+                    takes_writes, started = await connection.fetchrow(_ABOUT_THE_SERVER)
             except BaseException:
                 connection.terminate()
                 raise
-        if direct or pooled:
-            return connection, takes_writes
-        connection.terminate()
-        self.behind_pooler = True
-        return await self._open(host, prepares)
+        if not (direct or pooled):
+            connection.terminate()
+            self.behind_pooler = True
+            return await self._open(host, prepares)
+        if takes_writes and started != self._primary_started:
+            self._primary_started = started
+            self._on_new_primary()
+        return connection, takes_writes
 
 
 def _explain(error: Exception) -> str:

@@ -35,7 +35,7 @@ class Postgres:
     def __init__(self, address: Address, pool_size: int) -> None:
         self._compiler = Compiler()
         self.dialect: sa.Dialect = self._compiler.dialect
-        self.connector = Connector(address)
+        self.connector = Connector(address, self._retire_all)
         # Apart, so that a read never waits behind transactions that wait for a lock.
         self._readers = Pool(self.connector, pool_size, self._retire_all)
         self._writers = Pool(self.connector, pool_size, self._retire_all)

@@ -6,6 +6,7 @@ A plain timeout would have to be short enough for a fail-over and long enough fo
 import asyncio
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 
 import asyncpg
 import structlog
@@ -18,6 +19,7 @@ log = structlog.get_logger()
 
 SILENT_SECONDS = 5.0
 _ASKING_SECONDS = 3.0
+_LOOK_SECONDS = 10.0
 # Found by text, as a pooler hides which process is ours. The server keeps only the beginning.
 _LONG_RUNNING = """
 SELECT query FROM pg_stat_activity
@@ -27,6 +29,18 @@ WHERE datname = current_database() AND usename = session_user AND state = 'activ
 
 
 async def watch(connector: Connector, pools: Sequence[Pool]) -> None:
+    await asyncio.gather(_cut_silent(connector, pools), _follow_the_address(connector))
+
+
+async def _follow_the_address(connector: Connector) -> None:
+    """A replaced primary may go on taking writes. Only a new connection finds its successor."""
+    while True:
+        await asyncio.sleep(_LOOK_SECONDS)
+        with suppress(DatabaseDown):
+            (await connector.connect()).terminate()
+
+
+async def _cut_silent(connector: Connector, pools: Sequence[Pool]) -> None:
     while True:
         await asyncio.sleep(1)
         for pool in pools:

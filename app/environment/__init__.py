@@ -1,0 +1,1 @@
+"""Where the settings' values come from: `ESIM_*` variables, and under them a `.env` file."""
