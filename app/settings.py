@@ -3,7 +3,6 @@
 import ipaddress
 from collections.abc import Mapping
 from decimal import Decimal
-from functools import reduce
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
@@ -17,19 +16,19 @@ from pydantic import (
     Field,
     HttpUrl,
     SecretStr,
-    ValidationError,
     create_model,
     field_validator,
     model_validator,
 )
-from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict, SettingsError
-from redis.asyncio.connection import parse_url
+from pydantic_settings import NoDecode
 
 from app.access.issuers import Issuer
 from app.core.countries import find_country
 from app.core.faults import BadSetting
 from app.core.keyring import Keyring
+from app.environment.loading import FromVariables
 from app.infra.database_url import parse_database_url
+from app.infra.redis import check_redis_url
 from app.providers.plugins import installed_plugins
 from app.subscribers.logins import DEFAULT_ISSUER
 from app.web.persisted import read_allow_list
@@ -97,17 +96,7 @@ else:
     ProviderAccounts = _provider_accounts()
 
 
-class Settings(BaseSettings):
-    model_config = SettingsConfigDict(
-        env_prefix="ESIM_",
-        env_nested_delimiter="__",
-        env_file=".env",
-        env_file_encoding="utf-8-sig",
-        env_ignore_empty=True,
-        extra="ignore",
-        hide_input_in_errors=True,
-    )
-
+class Settings(FromVariables):
     # Stores
     data_dir: Path = Path("data")
     database_url: SecretStr | None = None
@@ -202,11 +191,8 @@ class Settings(BaseSettings):
     @field_validator("redis_url")
     @classmethod
     def _is_redis(cls, url: SecretStr | None) -> SecretStr | None:
-        try:
-            if url:
-                parse_url(url.get_secret_value())
-        except ValueError:
-            raise ValueError("must be a redis://, rediss:// or unix:// URL") from None
+        if url:
+            check_redis_url(url.get_secret_value())
         return url
 
     @field_validator("encryption_key")
@@ -253,34 +239,9 @@ def reveal(secret: SecretStr | None) -> str | None:
 
 
 def load_settings() -> Settings:
-    try:
-        return Settings()
-    except ValidationError as error:
-        raise BadSetting(_one_line(error)) from None
-    except SettingsError as error:
-        name = str(error).split('"')[1].upper()
-        raise BadSetting(f"ESIM_{name}: must be valid JSON") from None
+    return Settings.from_environment()
 
 
 def settings_from(variables: Mapping[str, str]) -> Settings:
     """From these variables alone, whatever the environment and `.env` hold."""
-    nested: dict[str, Any] = {}
-    for name, value in variables.items():
-        *path, last = name.removeprefix("ESIM_").lower().split("__")
-        reduce(lambda level, key: level.setdefault(key, {}), path, nested)[last] = value
-    return _Given(**nested)
-
-
-class _Given(Settings):
-    @classmethod
-    def settings_customise_sources(
-        cls, settings_cls: Any, init_settings: Any, *others: Any, **named: Any
-    ) -> tuple[Any, ...]:
-        return (init_settings,)
-
-
-def _one_line(error: ValidationError) -> str:
-    first = error.errors()[0]
-    path = (str(part).upper() for part in first["loc"] if isinstance(part, str) and part != "[key]")
-    problem = "is not a setting" if first["type"] == "extra_forbidden" else first["msg"]
-    return f"ESIM_{'__'.join(path)}: {problem.removeprefix('Value error, ')}"
+    return Settings.from_variables(variables)

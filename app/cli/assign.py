@@ -1,5 +1,3 @@
-import io
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -28,8 +26,6 @@ def assign(
     ] = None,
 ) -> None:
     """Give imported eSIMs to subscribers, creating those who are new. All rows or none."""
-    if isinstance(sys.stdout, io.TextIOWrapper):  # the console may lack a name's letters
-        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         text, read_as = decode(file.read_bytes(), encoding)
         if read_as == "cp1252" and not encoding:

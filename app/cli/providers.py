@@ -1,6 +1,7 @@
 """Commands that work through each connected provider."""
 
 import asyncio
+import re
 from collections import Counter
 from typing import Annotated
 
@@ -87,8 +88,8 @@ def register_webhooks(
     url: Annotated[str, typer.Argument(help="The gateway's public address, without a path.")],
 ) -> None:
     """Tell each provider that sends webhooks to deliver them to URL/webhooks/<slug>."""
-    if not url.startswith(("https://", "http://")):
-        raise typer.BadParameter("must begin with https://", param_hint="URL")
+    if not re.fullmatch(r"https?://[^\s/?#]+(/[^\s?#]*)?", url):
+        raise typer.BadParameter("must be an address such as https://your.host", param_hint="URL")
 
     async def work(services: Services) -> bool:
         _require_providers(services)

@@ -2,7 +2,6 @@
 
 import asyncio
 import secrets
-import signal
 import socket
 import tempfile
 from collections.abc import AsyncIterator, Iterator
@@ -17,7 +16,7 @@ from app.cli.demo.readings import keeping_readings_current
 from app.cli.demo.routes import add_demo_routes
 from app.cli.demo.samples import seed
 from app.cli.demo.tour import tour
-from app.cli.running import Host, Port, listen, say
+from app.cli.running import Host, Port, listen, say, stop_on_signal
 from app.infra.logs import configure_logging
 from app.sandbox.roster import providers_and_stripe
 from app.sandbox.server import run_sandbox
@@ -53,9 +52,7 @@ def demo(
 
 
 async def _until_signalled(listener: socket.socket, assets: str | None) -> None:
-    stop = asyncio.Event()
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        asyncio.get_running_loop().add_signal_handler(number, stop.set)
+    stop = stop_on_signal()
     with tempfile.TemporaryDirectory(prefix="esim-demo-") as folder:
         async with _gateway(_address(listener), folder, assets) as server:
             serving = asyncio.create_task(server.serve([listener]))
