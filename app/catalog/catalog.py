@@ -75,7 +75,7 @@ class Catalog:
         self._providers = providers
         self._regions = {fold(name): tuple(sorted(codes)) for name, codes in regions.items()}
         self._reloading = asyncio.Lock()
-        self.edition = Edition(None, ShopRules(pricing), Shelf([]))
+        self.edition = Edition(None, ShopRules(pricing), Shelf([], providers))
 
     @property
     def shelf(self) -> Shelf:
@@ -207,7 +207,8 @@ class Catalog:
                 elif package:
                     on_sale.append(package)
         problems.sort(key=lambda problem: problem.package_id)
-        return Edition(version, rules, Shelf(on_sale), hidden, problems, syncs, offers)
+        shelf = Shelf(on_sale, self._providers)
+        return Edition(version, rules, shelf, hidden, problems, syncs, offers)
 
 
 def costs_more(cost: Money | None, than: Money | None) -> bool:

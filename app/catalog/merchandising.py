@@ -9,7 +9,7 @@ from sqlmodel import col, select
 
 from app.catalog.catalog import Catalog
 from app.catalog.package import PACKAGE
-from app.catalog.regions import KNOWN_REGIONS, Coverage, region_of
+from app.catalog.regions import Coverage
 from app.catalog.tables import (
     HIDING_RULE,
     CatalogOffer,
@@ -20,7 +20,7 @@ from app.catalog.tables import (
     PackageName,
     ShopSettings,
 )
-from app.core.countries import find_country, fold, parse_country
+from app.core.countries import find_country, parse_country
 from app.core.errors import InvalidInput, NotFound
 from app.core.money import Money, is_sane
 from app.core.text import optional_text
@@ -164,9 +164,8 @@ class Merchandising:
     def _places(self, texts: Sequence[str]) -> tuple[str, ...]:
         if len(texts) > MAX_FEATURED:
             raise InvalidInput("featuredPlaces", f"may hold at most {MAX_FEATURED} places")
-        on_sale = {region_of(each.offer) for each in self._catalog.shelf.by_id.values()}
-        slugs = {fold(each.slug): each.slug for each in (*on_sale, *KNOWN_REGIONS) if each}
-        codes = [find_country(text) or slugs.get(fold(text[:200])) for text in texts]
+        places = self._catalog.shelf.places
+        codes = [find_country(text) or places.find_region(text) for text in texts]
         if None in codes:
             raise InvalidInput("featuredPlaces", "must hold countries, or the codes of regions")
         return tuple(dict.fromkeys(filter(None, codes)))

@@ -2,18 +2,25 @@
 
 import bisect
 import math
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import auto
 from functools import lru_cache
 
 from app.catalog.allowances import usable_bytes
+from app.catalog.bitsets import members
+from app.catalog.comparison import Comparison
+from app.catalog.index import PackageIndex
 from app.catalog.package import Package
-from app.core.countries import country_name, find_country, fold
+from app.catalog.places import Places
+from app.catalog.regions import Coverage, coverage_of
+from app.catalog.search import Search
+from app.catalog.trips import TripPlanner
 from app.core.money import Money
 from app.core.words import Word
 from app.infra.paging import Slice, bad_cursor, decode_cursor, encode_cursor
+from app.providers.registry import Providers
 from app.providers.values import Allowance
 
 _LAST = 1e300  # sorts after every real value, and unlike infinity fits in a JSON cursor
@@ -53,48 +60,40 @@ def cursor_of(sort: PackageSort, package: Package) -> str:
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Criteria:
     countries: frozenset[str] = frozenset()
-    search: str | None = None
+    region: str | None = None  # a slug
+    search: Search | None = None
     min_data_bytes: int | None = None
     min_validity_days: int | None = None
     max_price: Money | None = None
     allowance: Allowance | None = None
+    coverage: Coverage | None = None
     provider: str | None = None
+    best_only: bool = False
 
     def admits(self, package: Package) -> bool:
-        offer = package.offer
+        """By all but `region`, `search` and `best_only`, which need the whole shelf."""
+        offer, data = package.offer, self.min_data_bytes
         # Pay-as-you-go has no allowance to promise, but it does not expire either.
         days = math.inf if offer.allowance is Allowance.PAY_AS_YOU_GO else offer.validity_days or 0
         return (
             self.allowance in (None, offer.allowance)
             and self.provider in (None, package.provider)
-            and usable_bytes(offer, self.countries) >= (self.min_data_bytes or 0)
+            and (self.coverage is None or self.coverage is coverage_of(offer))
+            and (not data or usable_bytes(offer, self.countries) >= data)
             and days >= (self.min_validity_days or 0)
             and (self.max_price is None or package.price <= self.max_price)
-            and self.countries.issubset(offer.countries)
+            and all(country in offer.countries for country in self.countries)
         )
 
 
-@dataclass(frozen=True, slots=True)
-class Destination:
-    code: str
-    package_count: int
-    from_price: Money
-
-
 class Shelf:
-    def __init__(self, packages: Iterable[Package]) -> None:
-        self.by_id = {package.id: package for package in packages}
-        self._by_country: dict[str, list[Package]] = defaultdict(list)
-        for package in self.by_id.values():
-            for country in package.offer.countries:
-                self._by_country[country].append(package)
-        self.counts = Counter(package.provider for package in self.by_id.values())
-        self.destinations = [
-            Destination(code, len(there), _cheapest(there))
-            for code, there in sorted(
-                self._by_country.items(), key=lambda e: fold(country_name(e[0]))
-            )
-        ]
+    def __init__(self, packages: Iterable[Package], providers: Providers) -> None:
+        self._index = PackageIndex(packages)
+        self._comparison = Comparison(self._index, providers)
+        self.by_id = {package.id: package for package in self._index.packages}
+        self.counts = Counter(package.provider for package in self._index.packages)
+        self.places = Places(self._index)
+        self.trips = TripPlanner(self._index)
         self.select = lru_cache(maxsize=128)(self._select)
 
     def page(
@@ -102,7 +101,7 @@ class Shelf:
     ) -> Slice[Package]:
         """A cursor is a place in the order, so it stays good when the catalogue changes."""
         found, start = self.select(criteria, sort), 0
-        if after is not None:
+        if after:
             sorted_by, *place = decode_cursor(after, str, float, int, str)
             if sorted_by != sort:
                 raise bad_cursor()
@@ -110,26 +109,14 @@ class Shelf:
         return Slice.of(found[start : start + size + 1], size)
 
     def _select(self, criteria: Criteria, sort: PackageSort) -> Sequence[Package]:
-        narrowed = (self._by_country.get(country, []) for country in criteria.countries)
-        found = filter(criteria.admits, min(narrowed, key=len, default=self.by_id.values()))
-        if criteria.search:
-            found = filter(_searcher(criteria.search), found)
-        return sorted(found, key=lambda each: _position(sort, each))
-
-
-def _cheapest(packages: Sequence[Package]) -> Money:
-    """A pay-as-you-go fee buys no data, so it is a "from" price only where there is no other."""
-    prepaid = [each for each in packages if each.offer.allowance is not Allowance.PAY_AS_YOU_GO]
-    return min(package.price for package in prepaid or packages)
-
-
-def _searcher(text: str) -> Callable[[Package], bool]:
-    """Every word is in the name or region, or the whole text names a country that is covered."""
-    words = text.casefold().split()
-    country = find_country(text) if all(c.isalpha() or c in " .'-&," for c in text) else None
-
-    def matches(package: Package) -> bool:
-        label = f"{package.offer.name} {package.offer.region or ''}".casefold()
-        return country in package.offer.countries or all(word in label for word in words)
-
-    return matches
+        index, packages = self._index, self._index.packages
+        there = index.covering(criteria.countries)
+        if criteria.region:
+            there &= index.by_region.get(criteria.region, 0)
+        for matching in criteria.search.matches(index) if criteria.search else [there]:
+            if found := [at for at in members(there & matching) if criteria.admits(packages[at])]:
+                break
+        if criteria.best_only:
+            found = self._comparison.best_of(found)
+        by_price = [packages[at] for at in found]
+        return by_price if sort is PackageSort.PRICE else sorted(by_price, key=_RANK[sort])

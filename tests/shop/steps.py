@@ -20,12 +20,11 @@ def offer(name, countries="JP", gb=1, days=7, cost="1", **facts):
     if gb is not None:
         size = {"allowance": Allowance.LIMITED, "data_bytes": int(gb * GB)}
     return Offer(
-        code=name,
         name=name,
         countries=tuple(sorted(countries.split())),
         validity_days=days,
         cost=cost and usd(cost),
-        **size | facts,
+        **{"code": name} | size | facts,
     )
 
 

@@ -4,15 +4,13 @@ from dataclasses import dataclass
 import strawberry
 
 from app.access.caller import Scope
-from app.catalog import package, shelf
+from app.catalog import package
 from app.catalog.regions import Coverage as Coverage
 from app.catalog.regions import coverage_of
 from app.core import money
-from app.core.countries import country_name
-from app.core.locales import parse_locale
 from app.graphql.context import Info
 from app.graphql.declare import enum, field, node, output
-from app.graphql.money import LocaleTag, Money
+from app.graphql.money import Money
 from app.graphql.paging import Node
 from app.graphql.providers.types import Provider, provider_of
 from app.graphql.scalars import ByteCount
@@ -43,10 +41,6 @@ enum(
 
 def _unlimited(root: values.Quota) -> bool:
     return root.count is None
-
-
-def destination_name(root: shelf.Destination, locale: LocaleTag = None) -> str:
-    return country_name(root.code, parse_locale(locale))
 
 
 def coverage(root: package.Package) -> Coverage:
@@ -186,13 +180,3 @@ class PurchasedPackage(PackageFacts):
     for the package on sale, whose price may have changed since."""
 
     package_id: strawberry.ID = field("The id that it was sold under, to buy it again.", path="id")
-
-
-@output
-class Destination:
-    """A country that packages on sale cover."""
-
-    code: str = field("Its ISO 3166-1 alpha-2 code.")
-    name: str = field("Its name.", destination_name)
-    package_count: int = field("How many packages cover it.")
-    from_price: Money = field("The cheapest; pay-as-you-go counts only if there is nothing else.")

@@ -1,0 +1,199 @@
+"""Places and packages, as travellers type them."""
+
+from babel import Locale
+
+from app.catalog.gazetteer import load_gazetteer
+from app.core.countries import country_name, english_names, find_country
+from app.core.sizes import GB
+from tests.shop.steps import add_offers, listed, names, offer, refused_field
+from tests.support.client import amount
+
+PLACES = """query($search: String!, $first: Int) {
+  places(search: $search, first: $first) {
+    code kind name de: name(locale: "de") matchedName packageCount fromPrice { amount }
+  }
+}"""
+FACTS = "name countries allowance dataBytes validityDays coverage price { amount }"
+BEST_MATCH = {
+    "US": "US|usa|U.S.A.|united states|america|New York|Etats-Unis|🇺🇸|hawaii|united st",
+    "GB": "UK|england|london|Großbritannien|kingdom",
+    "DE": "Deutschland|Alemania|allemagne|ドイツ|Германия|germny|munich|deutsch",
+    "ES": "España|espana|Spanien|mallorca|spian|barcelona",
+    "JP": "jp|ja|jap|japn|Tokyo|tokio|日本|日|japan 5gb|Tokyo, Japan|esim for japn 2 weeks",
+    "AE": "Dubai|uae|emirates|duabi",
+    "ID": "Bali|indo|Jawa Barat",
+    "KR": "korea|대한민국|seoul|Korea, South",
+    "TH": "phuket|tailand|thialnad|ไทย",
+    "TR": "turkey|Türkiye|TURKİYE|İstanbul",
+    "AT": "austria|Österreich",
+    "NZ": "zealand|new z",
+    "europe": "Europe|eu|europa|eurpoe",
+    "worldwide": "Worldwide|global|world|Welt",
+    "silk-road": "silk r",
+}
+
+
+async def places(client, search, **variables):
+    return (await client.data(PLACES, search=search, **variables))["places"]
+
+
+async def test_places(gateway, operator):
+    anyone = gateway.anonymous
+    await add_offers(
+        gateway,
+        "esimfly",
+        offer("Romania", "RO"),
+        offer("Iraq", "IQ"),
+        offer("Caravan", "KZ UZ", region="Silk Road (2 areas)"),
+        offer("Eurolink", "FR DE", cost="0.30", region="Europe+ 33 countries"),
+    )
+
+    typed = {text: code for code, texts in BEST_MATCH.items() for text in texts.split("|")}
+    found = {text: [each["code"] for each in await places(anyone, text)] for text in typed}
+    assert {text: codes[:3] for text, codes in found.items() if codes[:1] != [typed[text]]} == {}
+    for nowhere in ("Oman", "Iran", "Atlantis", "zzzzzz", "%", "😀", "<script>", "5gb"):
+        assert await places(anyone, nowhere) == [], nowhere
+    assert {each["code"] for each in await places(anyone, "austr")} == {"AT", "AU"}
+    assert len(await places(anyone, "a", first=3)) == 3
+
+    [bali], [europe, *_] = await places(anyone, "bali"), await places(anyone, "europe")
+    assert (bali["name"], bali["de"], bali["matchedName"]) == ("Indonesia", "Indonesien", "Bali")
+    there = await listed(anyone, FACTS, region="europe")
+    assert europe == {
+        "code": "europe",
+        "kind": "REGION",
+        "name": "Europe",
+        "de": "Europa",
+        "matchedName": None,
+        "packageCount": len(there),
+        "fromPrice": {"amount": "0.30"},
+    }
+    assert {each["coverage"] for each in there} == {"REGIONAL"}
+
+    await operator.must("updateShopSettings", featuredPlaces=["Japan", "OM", "Europe", "jp"])
+    shown = await anyone.data("{ featuredPlaces { code } regions { code } }")
+    assert [each["code"] for each in shown["featuredPlaces"]] == ["JP", "europe"]
+    assert {"asia", "europe", "silk-road", "worldwide"} <= {e["code"] for e in shown["regions"]}
+
+    for bad in ("", "  ", "x" * 10_000, "ja\x00pan"):
+        assert refused_field(await anyone.raw(PLACES, search=bad)) == "search"
+    assert refused_field(await anyone.raw(PLACES, search="jp", first=0)) == "first"
+    assert await anyone.data('{ packages(after: "") { totalCount } }')
+    page = "query($filter: PackageFilter) { packages(filter: $filter) { totalCount } }"
+    for field, bad in (("search", "x" * 10_000), ("region", "Atlantis"), ("region", "")):
+        assert refused_field(await anyone.raw(page, filter={field: bad})) == field
+
+
+async def test_each_name_that_we_show_finds_its_country():
+    gazetteer, codes = await load_gazetteer(), {code for _, code in english_names()}
+    for tag in ("en", "de", "es", "pt_PT", "ja", "ar", "hi", "sw", "ka"):
+        lost = []
+        for code in codes:
+            name = country_name(code, Locale.parse(tag))
+            if code not in {meaning.code for _, meaning in gazetteer.suggest(name)}:
+                lost.append(name)
+        assert lost == [], tag
+
+
+def test_suppliers_spellings():
+    spellings = {
+        "China.HongKong": "HK",
+        "Hong Kong (China)": "HK",
+        "Macao (China)": "MO",
+        "China mainland": "CN",
+        "Aaland Islands": "AX",
+        "Korea, South": "KR",
+        "Congo, Democratic Republic": "CD",
+        "Republic of the Congo": "CG",
+        "Virgin Islands (U.S.)": "VI",
+        "St. Kitts & Nevis": "KN",
+        "Bosnia-Herzegovina": "BA",
+        "Cote d'Ivoire": "CI",
+        "Reunion": "RE",
+        "Europe": None,
+        "Guinea New": None,
+    }
+    assert {text: find_country(text) for text in spellings} == spellings
+
+
+async def test_a_search_for_packages_understands_places_sizes_and_days(gateway):
+    anyone = gateway.anonymous
+    line = {"roaming_data_bytes": 15 * GB, "home_countries": ("IE",)}
+    await add_offers(
+        gateway,
+        "esimfly",
+        offer("Romania 1 GB", "RO"),
+        offer("Moshi Moshi", "JP", 5, 30, "0.10"),
+        offer("Decimal", "JP", 5 * 10**9 / GB, 10),
+        offer("Day pass", "JP", None, 5, daily_bytes=GB),
+        offer("Irish line", "IE LU", 40, 30, **line),
+    )
+    everything = await listed(anyone, FACTS)
+
+    def where(*countries, size=None, days=None):
+        return [
+            each["name"]
+            for each in everything
+            if set(countries) <= set(each["countries"])
+            and (size is None or 0.9 * size < (each["dataBytes"] or 0) <= size)
+            and days in (None, each["validityDays"])
+        ]
+
+    for texts, expected in (
+        ("US|usa|new york|esim for the USA", where("US")),
+        ("japan 5gb|Japan 5 GB|5GB in Tokyo|JAPAN, 5,0 gigs|🇯🇵 5gb", where("JP", size=5 * GB)),
+        ("japan 7 days|jp 1 week|7-day Japón", where("JP", days=7)),
+        ("japan 10gb 1 month|Japan 10GB / 30 Days", where("JP", size=10 * GB, days=30)),
+        ("france and germany 1gb|FR DE 1024mb", where("FR", "DE", size=GB)),
+        ("south korea 500mb", where("KR", size=GB // 2)),
+        ("IN|in", where("IN")),
+        ("moshi|japan mos|Moshi Moshi", ["Moshi Moshi"]),
+        ("japan 1gb/day|1 GB a day", ["Day pass"]),
+        ("ireland 40gb|luxembourg 12 gb", ["Irish line"]),
+        ("Oman|japn|oshi|luxembourg 40gb|japan 999999 years", []),
+    ):
+        for text in texts.split("|"):
+            assert await names(anyone, search=text) == expected, text
+    assert (await names(anyone, search="japan 5gb"))[0] == "Moshi Moshi"
+
+    larger = await listed(anyone, FACTS, search="japan 7gb 20 days")
+    assert larger
+    assert all((e["dataBytes"] or 99 * GB) > 7 * GB and e["validityDays"] > 20 for e in larger)
+    assert {e["allowance"] for e in await listed(anyone, FACTS, search="unlimited")} == {
+        "UNLIMITED"
+    }
+    assert await names(anyone, search="europe") == await names(anyone, region="europe")
+    assert [amount(each["price"]) for each in larger] == sorted(amount(e["price"]) for e in larger)
+
+    for coverage, is_right in (
+        ("LOCAL", lambda each: len(each["countries"]) == 1),
+        ("GLOBAL", lambda each: len(each["countries"]) > 20 or "Global" in each["name"]),
+    ):
+        expected = [each["name"] for each in everything if is_right(each)]
+        assert await names(anyone, coverage=coverage) == expected
+
+
+async def test_a_size_is_what_can_be_used_in_the_countries_asked_for(gateway, operator):
+    subscriber, plain = await operator.subscriber(), await operator.package("esimfly")
+    listed_offer = (await gateway.services.catalog.on_sale(plain["id"])).offer
+    line = {"roaming_data_bytes": 15 * GB, "home_countries": ("IE",)}
+    await add_offers(
+        gateway,
+        "esimfly",
+        offer("Line", "IE LU", 40, **line),
+        offer("Day pass", "LU", None, 7, "2", daily_bytes=GB),
+        offer("Plain", "LU", 30, cost="6.10", code=listed_offer.code),
+    )
+
+    assert await names(subscriber, countries=["IE"], minDataBytes=30 * GB) == ["Line"]
+    assert await names(subscriber, countries=["IE", "LU"], minDataBytes=30 * GB) == []
+    assert len(await names(subscriber, countries=["LU"], minDataBytes=7 * GB)) == 3
+    bought = await subscriber.must(
+        "purchaseBestEsim",
+        "order { purchasedPackage { name } }",
+        countries=["LU"],
+        minDataBytes=30 * GB,
+        idempotencyKey="best",
+        maxPrice="50",
+    )
+    assert bought["order"]["purchasedPackage"]["name"] == "Plain"
