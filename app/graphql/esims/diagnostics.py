@@ -1,4 +1,4 @@
-"""What a support desk reads. Each field is a live call to the provider."""
+"""What a support desk reads. For staff, each field is a live call to the provider."""
 
 from collections.abc import Callable, Sequence
 from datetime import date, datetime
@@ -8,7 +8,7 @@ from app.access.caller import Scope
 from app.core.text import within
 from app.esims import tables
 from app.graphql.context import Info
-from app.graphql.declare import LIVE_CALL, arg, field, output
+from app.graphql.declare import LIVE_CALL, arg, field, output, require
 from app.graphql.scalars import ByteCount
 from app.providers import diagnostics, protocol
 from app.providers.values import InstallState
@@ -19,7 +19,11 @@ async def usage_history(
     info: Info,
     days: Annotated[int | None, arg("How many UTC days back: 7 unless given, 90 at most.")] = None,
 ) -> diagnostics.UsageHistory:
-    provider = info.context.services.inventory.require(root, protocol.ReportsHistory)
+    services, caller = info.context.services, info.context.caller
+    if caller.owner is not None:
+        return await services.histories.for_owner(root, within(days, "days", 1, 90, 7))
+    require(caller, Scope.SUPPORT)
+    provider = services.inventory.require(root, protocol.ReportsHistory)
     return await provider.usage_history(root.ref, within(days, "days", 1, 90, 7))
 
 
@@ -136,7 +140,12 @@ def _live(description: str, resolver: Callable[..., Any], needs: Scope = Scope.S
 
 @output
 class Diagnostics:
-    usage_history: UsageHistory | None = _live("Usage by day and by country.", usage_history)
+    usage_history: UsageHistory | None = field(
+        "Usage by day and by country, where the provider reports it. An API key needs the SUPPORT "
+        "scope and reads it live; the eSIM's subscriber gets a copy up to 15 minutes old.",
+        usage_history,
+        cost=LIVE_CALL,
+    )
     live_status: LiveStatus | None = _live("Its state and last network, live.", live_status)
     network_events: list[NetworkEvent] | None = _live(
         "The last seven days' events, newest first.", network_events
