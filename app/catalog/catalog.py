@@ -2,15 +2,16 @@
 
 import asyncio
 import secrets
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from typing import Any
+from functools import partial
 
 import structlog
 from sqlmodel import select
 
+from app.catalog.loading import ListedOffers, load_offers
 from app.catalog.naming import without_supplier
 from app.catalog.package import PACKAGE, Package
 from app.catalog.package import package_id as package_id
@@ -26,7 +27,6 @@ from app.core.faults import DatabaseDown
 from app.core.money import Money
 from app.infra.database import Database, Transaction
 from app.infra.hub import Hub
-from app.infra.paging import every_row
 from app.infra.state import read_state, write_state
 from app.providers.registry import Providers
 from app.providers.values import Offer
@@ -35,8 +35,6 @@ log = structlog.get_logger()
 
 _VERSION = "catalog.version"
 _WATCH_SECONDS = 1.0
-
-Offers = Mapping[str, Offer]  # by package id
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,18 +45,22 @@ class Edition:
     hidden: Mapping[str, Package] = field(default_factory=dict)
     problems: Sequence[Problem] = ()  # in order of package id
     syncs: Mapping[str, CatalogSync] = field(default_factory=dict)  # by provider
-    offers: Mapping[str, Offers] = field(default_factory=dict)  # by provider, as it lists them
+    listed: Mapping[str, ListedOffers] = field(default_factory=dict)  # by provider
 
     @property
     def pricing(self) -> Pricing:
         return self.rules.pricing
+
+    def offers(self, provider: str) -> Mapping[str, Offer]:
+        """As the provider lists them, on sale or not, by package id."""
+        return self.listed[provider].offers if provider in self.listed else {}
 
     def synced_at(self, provider: str) -> datetime | None:
         sync = self.syncs.get(provider)
         return sync.synced_at if sync else None
 
     def sync_warning(self, provider: str) -> str | None:
-        return sync_warning(self.syncs.get(provider), len(self.offers.get(provider, ())))
+        return sync_warning(self.syncs.get(provider), len(self.offers(provider)))
 
 
 class Catalog:
@@ -122,7 +124,7 @@ class Catalog:
     def cost_has_risen(self, package: Package) -> bool:
         """Whether an order's package is now known to cost more than when it was priced."""
         twin, then = package_id(package.provider, package.offer.code), package.offer
-        listed = self.edition.offers.get(package.provider, {}).get(package.id, then)
+        listed = self.edition.offers(package.provider).get(package.id, then)
         return costs_more(self.edition.rules.at_charged_cost(twin, listed).cost, then.cost)
 
     def with_coverage(self, offer: Offer) -> Offer:
@@ -145,13 +147,18 @@ class Catalog:
             if version == before.version:
                 return
             syncs = {each.provider: each for each in await self._db.all(select(CatalogSync))}
-            offers = {}
+            listed = {}
             for slug in self._providers.slugs:
                 unchanged = slug in syncs and syncs[slug].synced_at == before.synced_at(slug)
-                known = before.offers.get(slug, {})
-                offers[slug] = known if unchanged else await self._listed_offers(slug, known)
+                known, shown = (
+                    before.listed.get(slug, ListedOffers()),
+                    partial(self._as_shown, slug),
+                )
+                listed[slug] = (
+                    known if unchanged else await load_offers(self._db, slug, known, shown)
+                )
             rules = await ShopRules.read(self._db, self.pricing)
-            self.edition = await asyncio.to_thread(self._build, version, rules, syncs, offers)
+            self.edition = await asyncio.to_thread(self._build, version, rules, syncs, listed)
 
     async def watch(self) -> None:
         with self._hub.listen(_VERSION) as changes:
@@ -171,33 +178,19 @@ class Catalog:
         trading_name = self._providers[provider].name if provider in self._providers else provider
         return without_supplier(self.with_coverage(offer), provider, trading_name)
 
-    async def _listed_offers(self, provider: str, known: Offers) -> Offers:
-        """An unchanged offer is shared with the edition in use, or a reload would need the memory
-        of two catalogues. Offers for one region share their long lists for the same reason."""
-        listed = select(CatalogOffer).filter_by(provider=provider, listed=True)
-        offers: dict[str, Offer] = {}
-        lists: dict[Hashable, Any] = {}
-        async for row in every_row(self._db, listed):
-            offer = self._as_shown(provider, row.offer)
-            if known.get(row.id) == offer:
-                offers[row.id] = known[row.id]
-            else:
-                long = {name: getattr(offer, name) for name in ("countries", "networks", "notes")}
-                shared = {name: lists.setdefault(each, each) for name, each in long.items()}
-                offers[row.id] = replace(offer, **shared)
-        return offers
-
     def _build(
         self,
         version: str | None,
         rules: ShopRules,
         syncs: Mapping[str, CatalogSync],
-        offers: Mapping[str, Offers],
+        listed: Mapping[str, ListedOffers],
     ) -> Edition:
         on_sale, hidden, problems = [], {}, []
-        for provider, listed in offers.items():
-            for offer_id, offer in listed.items():
+        for provider, each in listed.items():
+            for offer_id, offer in each.offers.items():
                 package = rules.package(offer_id, provider, offer)
+                if package and package == (same := self.shelf.by_id.get(offer_id)):
+                    package = same  # or a reload would need the memory of two catalogues
                 if cause := cause_of_problem(
                     rules, rules.at_charged_cost(offer_id, offer), package
                 ):
@@ -208,7 +201,7 @@ class Catalog:
                     on_sale.append(package)
         problems.sort(key=lambda problem: problem.package_id)
         shelf = Shelf(on_sale, self._providers)
-        return Edition(version, rules, shelf, hidden, problems, syncs, offers)
+        return Edition(version, rules, shelf, hidden, problems, syncs, listed)
 
 
 def costs_more(cost: Money | None, than: Money | None) -> bool:

@@ -3,7 +3,8 @@
 import math
 import re
 from collections.abc import Hashable, Iterator, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial, reduce
+from operator import and_
 from typing import NamedTuple
 
 from app.catalog.allowances import full_speed_bytes, nominal_bytes, usable_bytes
@@ -36,15 +37,14 @@ class _Merits(NamedTuple):
 
 class Comparison:
     def __init__(self, index: PackageIndex, providers: Providers) -> None:
-        self._index = index
         self._packages = index.packages
         distinct: dict[_Merits, _Merits] = {}
         merits = (_merits(package, providers) for package in self._packages)
         self._merits = [distinct.setdefault(each, each) for each in merits]
-        self._scales = [Scale(values) for values in zip(*self._merits, strict=True)]
+        scales = [Scale(values) for values in zip(*self._merits, strict=True)]
         self._by_kind = bitsets_by_key(map(_kind, self._packages))
-        self._as_good = lru_cache(maxsize=1024)(self._find_as_good)
-        self._covering = lru_cache(maxsize=1024)(index.covering)
+        self._as_good = lru_cache(maxsize=256)(partial(_as_good_as, scales))
+        self._covering = lru_cache(maxsize=512)(index.covering)
         # What beats a package usually passes the same filter, so one such package is kept for each.
         self._beaten_by = [
             next(self._better(position, index.everything), None)
@@ -84,11 +84,9 @@ class Comparison:
             and _has_no_catch(ours, theirs)
         )
 
-    def _find_as_good(self, merits: _Merits) -> int:
-        bits = self._index.everything
-        for scale, value in zip(self._scales, merits, strict=True):
-            bits &= scale.at_least(value)
-        return bits
+
+def _as_good_as(scales: Sequence[Scale], merits: _Merits) -> int:
+    return reduce(and_, map(Scale.at_least, scales, merits))
 
 
 def _kind(package: Package) -> Hashable:

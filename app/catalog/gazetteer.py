@@ -9,8 +9,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from enum import IntEnum
 from functools import cache
 from itertools import chain
+from pathlib import Path
 from typing import Any, NamedTuple
 
+import orjson
 import pycountry
 from babel import localedata
 from babel.core import get_global
@@ -67,13 +69,15 @@ class Gazetteer:
     def __init__(self, names: Iterable[tuple[Source, str, Meaning]]) -> None:
         self._entries: dict[str, Entry] = {}
         self._later_words: dict[str, list[Meaning]] = {}
+        shared: dict[Entry, Entry] = {}
         codes, formal = set(), set()
         for source, name, meaning in names:
             if not (key := fold(name)):
                 continue
             known = self._entries.get(key)
             if known is None or source < known.source:
-                self._entries[key] = Entry(source, (meaning,))
+                entry = Entry(source, (meaning,))
+                self._entries[key] = shared.setdefault(entry, entry)
             elif source == known.source and all(meaning.code != m.code for m in known.meanings):
                 self._entries[key] = Entry(source, (*known.meanings, meaning))
             if source is Source.ENGLISH and name.isupper() and len(name) <= 3:
@@ -82,7 +86,7 @@ class Gazetteer:
                 formal.add(key)
         self._codes = frozenset(codes)
         # Codes and formal names count only in full, or "king" would list every kingdom.
-        partial = sorted(self._entries.keys() - codes - formal)
+        partial = sorted(key for key in self._entries if key not in codes and key not in formal)
         self._keys = {
             source: [key for key in partial if self._entries[key].source is source]
             for source in Source
@@ -203,12 +207,11 @@ def _zones_of_countries() -> dict[str, str]:
 def _translations() -> Iterator[tuple[Source, str, Meaning]]:
     meanings = {code: Meaning(code) for code in _countries()}
     meanings |= {each.territory: Meaning(each.slug) for each in KNOWN_REGIONS if each.territory}
-    zones, seen = _zones_of_countries(), set()
-    for locale in sorted(localedata.locale_identifiers(), key=lambda x: x not in _COMMON_LOCALES):
+    zones = _zones_of_countries()
+    for locale in sorted(localedata.locale_identifiers()):
         data, is_common = _own_data(locale), locale in _COMMON_LOCALES
         for territory, name in data.get("territories", {}).items():
-            if territory in meanings and (name, territory) not in seen:
-                seen.add((name, territory))
+            if territory in meanings:
                 yield Source.COMMON if is_common else Source.RARE, name, meanings[territory]
         for zone, names in data.get("time_zones", {}).items() if is_common else ():
             if zone in zones and (city := names.get("city")):
@@ -217,14 +220,15 @@ def _translations() -> Iterator[tuple[Source, str, Meaning]]:
 
 def _own_data(locale: str) -> Mapping[str, Any]:
     """Babel's file, read past its cache, which would keep hundreds of megabytes for good."""
-    with open(localedata.resolve_locale_filename(locale), "rb") as file:  # noqa: PTH123
+    with Path(localedata.resolve_locale_filename(locale)).open("rb") as file:
         data: Mapping[str, Any] = pickle.load(file)
     return data
 
 
 def _provinces() -> Iterator[tuple[Source, str, Meaning]]:
-    for province in pycountry.subdivisions:
+    """From pycountry's file, as its objects for them would stay in memory too."""
+    for province in orjson.loads(Path(pycountry.subdivisions.filename).read_bytes())["3166-2"]:
         # ISO writes "Illes Balears [Islas Baleares]" and "Madrid, Comunidad de".
-        for part in re.split(r"[\[\]]", province.name):
+        for part in re.split(r"[\[\]]", province["name"]):
             name = part.partition(",")[0].strip()
-            yield Source.RARE, name, Meaning(province.country_code, name)
+            yield Source.RARE, name, Meaning(province["code"][:2], name)

@@ -6,7 +6,8 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import auto
-from functools import lru_cache
+
+from cachetools import LRUCache
 
 from app.catalog.allowances import usable_bytes
 from app.catalog.bitsets import members
@@ -94,7 +95,13 @@ class Shelf:
         self.counts = Counter(package.provider for package in self._index.packages)
         self.places = Places(self._index)
         self.trips = TripPlanner(self._index)
-        self.select = lru_cache(maxsize=128)(self._select)
+        # Not lru_cache on a method: that cycle would keep a replaced shelf in memory for long.
+        self._selections: LRUCache[tuple[Criteria, PackageSort], Sequence[Package]] = LRUCache(128)
+
+    def select(self, criteria: Criteria, sort: PackageSort) -> Sequence[Package]:
+        if (found := self._selections.get((criteria, sort))) is None:
+            found = self._selections[criteria, sort] = self._select(criteria, sort)
+        return found
 
     def page(
         self, criteria: Criteria, sort: PackageSort, size: int, after: str | None

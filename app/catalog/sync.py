@@ -131,7 +131,7 @@ class CatalogSyncer:
                 if await tx.add_new(CatalogSync(provider=slug)):
                     await self._catalog.mark_changed(tx)
             # A retry starts from the first page, so with a catalogue in hand it can wait.
-            in_hand = self._catalog.edition.offers.get(slug)
+            in_hand = self._catalog.edition.offers(slug)
             return min(_RETRY_SECONDS * (30 if in_hand else 1), lease.period)
         return await self._seconds_until_due(slug, lease.period)
 
@@ -148,7 +148,7 @@ class CatalogSyncer:
         """Whether over half are gone. Raises SuddenLoss unless an earlier sync saw that too."""
         await self._catalog.refresh()
         edition = self._catalog.edition
-        before = _count_usable(edition.offers.get(slug, {}).values())
+        before = _count_usable(edition.offers(slug).values())
         left = _count_usable(map(self._catalog.with_coverage, offers))
         if 2 * left >= before:
             return False

@@ -34,7 +34,7 @@ def priced(each, provider="esimfly"):
 
 async def add_offers(gateway, provider, *offers):
     """As if the provider's list had these too: ones that no simulator sells."""
-    listed = gateway.services.catalog.edition.offers[provider].values()
+    listed = gateway.services.catalog.edition.offers(provider).values()
     await gateway.services.syncer.store(provider, [*listed, *offers], clock.now())
 
 

@@ -27,7 +27,7 @@ async def test_a_higher_charge_reprices_until_a_later_list_can_be_believed(world
     operator, services = gateway.operator, gateway.services
     shown = await operator.package(STORE)
     as_listed = await services.catalog.on_sale(shown["id"])
-    offers = list(services.catalog.edition.offers[STORE].values())
+    offers = list(services.catalog.edition.offers(STORE).values())
 
     async def charge(package, cost):
         async with services.db.transaction() as tx:
@@ -61,7 +61,7 @@ async def test_a_higher_charge_reprices_until_a_later_list_can_be_believed(world
 
 async def test_a_sudden_loss_is_set_aside_until_it_is_confirmed(gateway, operator):
     syncer = gateway.services.syncer
-    offers = list(gateway.services.catalog.edition.offers[STORE].values())
+    offers = list(gateway.services.catalog.edition.offers(STORE).values())
     whole = (len(offers), None)
 
     for lost in (
@@ -88,7 +88,7 @@ async def test_a_sudden_loss_is_set_aside_until_it_is_confirmed(gateway, operato
 
 async def test_the_scheduled_sync_warns_of_a_loss_and_confirms_it_alone(world, caplog):
     gateway = await world.gateway()
-    codes = [each.code for each in gateway.services.catalog.edition.offers[STORE].values()]
+    codes = [each.code for each in gateway.services.catalog.edition.offers(STORE).values()]
     await gateway.stop()
     for code in codes:
         await world.sandbox.request("PUT", f"/{STORE}/packages/{code}", price=None)
