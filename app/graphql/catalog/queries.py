@@ -117,6 +117,5 @@ def _region(context: Context, text: str) -> str:
 class CatalogQueries:
     package: Package | None = field("One package on sale. Public.", package)
     packages: Connection[Package] = field(
-        "The packages on sale from all providers, cheapest first unless sorted. Public.",
-        packages
+        "The packages on sale from all providers, cheapest first unless sorted. Public.", packages
     )
