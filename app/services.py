@@ -47,6 +47,7 @@ from app.subscribers.signup import Signup
 from app.support.administration import Administration
 from app.support.desk import SupportDesk
 from app.usage.fetcher import Fetcher
+from app.usage.history import UsageHistories
 from app.usage.reader import UsageReader
 from app.usage.store import ReadingStore
 from app.usage.sweep import Sweep
@@ -83,6 +84,7 @@ class Services:
     readings: ReadingStore
     fetcher: Fetcher
     usage: UsageReader
+    histories: UsageHistories
     sweep: Sweep
 
     checkout: Checkout

@@ -67,6 +67,7 @@ from app.support.administration import Administration
 from app.support.desk import SupportDesk
 from app.trade.refunds import RefundCap
 from app.usage.fetcher import Fetcher
+from app.usage.history import UsageHistories
 from app.usage.reader import Freshness, UsageReader
 from app.usage.store import ReadingStore
 from app.usage.sweep import Sweep
@@ -159,6 +160,7 @@ def wire(settings: Settings) -> Services:
         readings=readings,
         fetcher=fetcher,
         usage=usage,
+        histories=UsageHistories(inventory, redis),
         sweep=Sweep(db, fetcher, freshness.fresh_seconds),
         checkout=checkout,
         fulfilment=fulfilment,
@@ -205,6 +207,7 @@ async def closing(services: Services) -> AsyncIterator[Services]:
             services.installations,
             services.top_ups,
             services.fetcher,
+            services.histories,
         ):
             if part is not None:
                 stack.push_async_callback(part.close)

@@ -10,6 +10,7 @@ from strawberry.schema.config import StrawberryConfig
 from app.graphql.access.operations import AccessMutations, AccessQueries
 from app.graphql.alerts.operations import AlertMutations, AlertQueries
 from app.graphql.catalog.merchandising import MerchandisingMutations, MerchandisingQueries
+from app.graphql.catalog.places import PlaceQueries
 from app.graphql.catalog.queries import CatalogQueries
 from app.graphql.declare import output
 from app.graphql.esims.mutations import EsimMutations
@@ -43,6 +44,7 @@ class Query(
     EsimQueries,
     OrderQueries,
     CatalogQueries,
+    PlaceQueries,
     MerchandisingQueries,
     DeviceQueries,
     ProviderQueries,

@@ -36,7 +36,16 @@ from app.web.limits import (
 _CACHED_CHARACTERS = 400_000
 _LEAST_CHARACTERS = 200
 _MAX_ERRORS = 10
-_CATALOG_FIELDS = {"packages", "package", "destinations", "__typename"}
+_CATALOG_FIELDS = {
+    "packages",
+    "package",
+    "destinations",
+    "places",
+    "regions",
+    "featuredPlaces",
+    "planTrip",
+    "__typename",
+}
 
 
 @dataclass(frozen=True, slots=True)

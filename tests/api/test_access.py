@@ -41,7 +41,8 @@ FIELDS = {
         Esim.provider Package.cost Package.provider Order.cost Order.provider Order.attempts
         Order.reviewReason Order.providerReference Query.search""",
     "own SALES SUPPORT": "Esim.installation",
-    "SUPPORT": """Esim.usageHistory Esim.liveStatus Esim.networkEvents Esim.speedLimitKbps
+    "own SUPPORT": "Esim.usageHistory",
+    "SUPPORT": """Esim.liveStatus Esim.networkEvents Esim.speedLimitKbps
         Esim.traffic""",
     "LOCATION": "Esim.location",
     "FINANCE": "Query.dailyReport Query.monthlyReport Query.markupRules Query.shopSettings",

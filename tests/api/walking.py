@@ -1,6 +1,7 @@
 """Builds operations from the schema itself, so that a new field is tested without being listed."""
 
 import json
+import re
 from dataclasses import dataclass
 
 from graphql import get_named_type, get_nullable_type, is_enum_type, is_leaf_type, is_list_type
@@ -53,6 +54,7 @@ _BY_NAME = {
     "url": "https://127.0.0.1/",
     "provider": "nxtl",
     "countries": ["JP"],
+    "stops": [{"country": "JP", "days": 1, "dataBytes": 1}],
 }
 _BY_TYPE = {"String": "text", "ID": "none", "Int": 1, "Decimal": "1", "Boolean": False}
 
@@ -77,6 +79,11 @@ def input_for(mutation, values):
     }
 
 
+def _literal(value):
+    """JSON without the quotes around keys."""
+    return re.sub(r'"(\w+)":', r"\1:", json.dumps(value))
+
+
 def call(name, field, values):
     """`name(arguments) { every plain field }`."""
     named = get_named_type(field.type)
@@ -87,7 +94,7 @@ def call(name, field, values):
         for argument, each in field.args.items()
         if str(each.type).endswith("!") or argument == "id"
     }
-    arguments = ", ".join(f"{argument}: {json.dumps(value)}" for argument, value in given.items())
+    arguments = ", ".join(f"{argument}: {_literal(value)}" for argument, value in given.items())
     return f"{name}{f'({arguments})' if arguments else ''} {leaves(named)}"
 
 
