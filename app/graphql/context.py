@@ -9,15 +9,16 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import strawberry
 from graphql import DocumentNode
-from sqlalchemy import BindParameter, bindparam
-from strawberry.dataloader import DataLoader
+from sqlalchemy import bindparam
 
 from app.access.audit import Verdict
 from app.access.caller import Caller, rows_of
 from app.graphql.keys import Keyed
+from app.graphql.loader import Loader
 from app.infra.columns import Record
 from app.infra.prepared import Prepared
 from app.services import Services
+from app.subscribers.tables import Subscriber
 
 K = TypeVar("K", bound=Hashable)
 V = TypeVar("V")
@@ -26,8 +27,6 @@ P = ParamSpec("P")
 
 # Answers in the order of its keys. An exception in place of a value spoils only that key's field.
 Batch = Callable[Concatenate["Context", list[K], P], Awaitable[Sequence[V | Exception]]]
-
-_MAX_BATCH = 1000
 
 
 class Context:
@@ -45,7 +44,8 @@ class Context:
         self.request_id = request_id
         self.document = document
         self._in_parts = in_parts
-        self._loaders: dict[Hashable, DataLoader[Any, Any]] = {}
+        self._me = caller.subscriber  # read a moment ago, to check their token
+        self._loaders: dict[Hashable, Loader[Any, Any]] = {}
 
     def load(
         self, batch: Batch[K, P, V], key: K, *args: P.args, **kwargs: P.kwargs
@@ -54,16 +54,23 @@ class Context:
 
         Under `@defer`, eSIMs are batched by provider, so that a slow one holds back only its own.
         """
-        provider = _provider_of(key) if self._in_parts else None
+        name: Hashable = key
+        provider = None
+        if isinstance(key, Keyed):
+            name = key.record.id
+            provider = getattr(key.record, "provider", None) if self._in_parts else None
         loader = self._loaders.get((batch, args, provider))
         if loader is None:
-            loader = self._loaders[batch, args, provider] = DataLoader(
-                lambda keys: batch(self, keys, *args, **kwargs), max_batch_size=_MAX_BATCH
-            )
-        return loader.load(key)
+            loader = Loader(lambda keys: batch(self, keys, *args, **kwargs))
+            self._loaders[batch, args, provider] = loader
+        return loader.load(name, key)
 
     def find(self, table: type[R], value: str, column: str = "id") -> Awaitable[R | None]:
         """The newest row with this value that the caller may see."""
+        if self._me and (table, column, value) == (Subscriber, "id", self._me.id):
+            found: asyncio.Future[Any] = asyncio.Future()
+            found.set_result(self._me)
+            return found
         return self.load(_visible_rows, value, table, column)
 
     def audited(
@@ -74,29 +81,22 @@ class Context:
     def forget(self) -> None:
         """After a mutation, and before each event of a subscription."""
         self._loaders = {}
-
-
-def _provider_of(key: Hashable) -> str | None:
-    return getattr(key.record, "provider", None) if isinstance(key, Keyed) else None
+        self._me = None
 
 
 async def _visible_rows(
     context: Context, values: list[str], table: type[R], column: str
 ) -> list[R | None]:
-    owner, one = context.caller.owner, len(values) == 1
-    statement = _lookup(table, column, scoped=owner is not None, one=one)
-    given = {"owner": owner, "wanted": values[0] if one else values}
-    rows = await context.db.fetch(statement, given)
-    found = {getattr(row, column): row for row in sorted(rows, key=attrgetter("id"))}
-    return [found.get(value) for value in values]
+    owner = context.caller.owner
+    statement = _lookup(table, column, scoped=owner is not None)
+    found = await context.db.fetch_each(statement, [{"owner": owner, "wanted": v} for v in values])
+    return [max(rows, key=attrgetter("id"), default=None) for rows in found]
 
 
 @cache
-def _lookup(table: type[R], column: str, *, scoped: bool, one: bool) -> Prepared[R]:
-    key = table.table().c[column]
-    wanted: BindParameter[str] = bindparam("wanted", expanding=not one)
+def _lookup(table: type[R], column: str, *, scoped: bool) -> Prepared[R]:
     rows = rows_of(table, bindparam("owner") if scoped else None)
-    return Prepared(table, rows.where(key == wanted if one else key.in_(wanted)))
+    return Prepared(table, rows.where(table.table().c[column] == bindparam("wanted")))
 
 
 async def each_alone(reads: Iterable[Awaitable[V]]) -> list[V | Exception]:

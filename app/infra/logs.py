@@ -3,6 +3,9 @@
 import logging
 import os
 import sys
+from contextlib import suppress
+from datetime import UTC, datetime
+from functools import lru_cache
 from typing import Any, Literal
 
 import orjson
@@ -15,6 +18,33 @@ from app.core.redaction import redact, redact_text
 # These log whole URLs, statements with their values, or frames with their payloads.
 _TALKATIVE = ("httpx", "httpcore", "aiohttp", "aiosqlite", "aiocache", "sqlalchemy", "websockets")
 _NOISY = ("alembic", "asyncio", "fontTools", "fpdf", "PIL", "redis", "uvicorn")
+_LINE = orjson.OPT_UTC_Z | orjson.OPT_APPEND_NEWLINE
+
+
+class _RequestLog:
+    """Writes the line of each request, as the logger would but for a fifth of the time."""
+
+    direct = False
+
+    def __call__(self, request_id: str, path: str, **fields: object) -> None:
+        """`fields` are not searched for secrets, so they must not hold a caller's text."""
+        if not self.direct:
+            structlog.get_logger().info("request", path=path, **fields)
+            return
+        fields |= {
+            "path": _hidden_in_path(path),
+            "event": "request",
+            "request_id": request_id if request_id.isalnum() else redact_text(request_id),
+            "level": "info",
+            "pid": os.getpid(),
+            "timestamp": datetime.now(UTC),
+        }
+        with suppress(OSError, ValueError):  # a full or closed log must not fail the request
+            sys.stderr.write(orjson.dumps(fields, option=_LINE).decode())
+
+
+log_request = _RequestLog()
+_hidden_in_path = lru_cache(maxsize=64)(redact_text)
 
 
 def configure_logging(level: str, style: Literal["json", "text"]) -> None:
@@ -49,6 +79,7 @@ def configure_logging(level: str, style: Literal["json", "text"]) -> None:
     logging.basicConfig(handlers=[handler], level=level.upper(), force=True)
     for name in (*_TALKATIVE, *_NOISY):
         logging.getLogger(name).setLevel(logging.WARNING)
+    log_request.direct = style == "json" and logging.getLogger().isEnabledFor(logging.INFO)
     stamina.instrumentation.set_on_retry_hooks([])  # each failure is logged where it happens
 
 

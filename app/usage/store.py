@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from sqlalchemy import bindparam
-from sqlmodel import col
+from sqlmodel import col, select
 
 from app.core import clock
 from app.esims.inventory import Inventory, lock_esims
@@ -17,15 +17,13 @@ from app.esims.tables import Esim
 from app.events.journal import Journal
 from app.infra.cache import Cache
 from app.infra.database import Database, Queries
-from app.infra.prepared import Prepared
 from app.infra.redis import SharedRedis
 from app.providers.values import Reading
 from app.usage.tables import LastReading
 
 _CACHE_SECONDS = 3600
 _CACHE_SIZE = 50_000
-_OF_ESIMS = col(LastReading.esim_id).in_(bindparam("ids", expanding=True))
-_STORED = Prepared(LastReading, LastReading.table().select().where(_OF_ESIMS))
+_STORED = select(LastReading).where(col(LastReading.esim_id).in_(bindparam("ids", expanding=True)))
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,7 +38,7 @@ def cache_key(esim_id: str, revision: int) -> str:
 
 
 async def stored_samples(db: Queries, esim_ids: Sequence[str]) -> dict[str, Sample]:
-    rows = await db.fetch(_STORED, {"ids": esim_ids})
+    rows = await db.all(_STORED, {"ids": list(esim_ids)})
     return {row.esim_id: Sample(row.reading, row.fetched_at, row.revision) for row in rows}
 
 

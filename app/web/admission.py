@@ -2,25 +2,22 @@
 
 import ipaddress
 import math
-import time
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager
 
-from cachetools import LRUCache
-from pyrate_limiter import GCRA, InMemoryStateStore, Rate, RedisStateStore
 from starlette.requests import HTTPConnection
 
 from app.access.authenticator import Authenticator
 from app.access.caller import ANONYMOUS, Caller, Unauthenticated
-from app.infra.redis import RedisDown, SharedRedis
+from app.infra.redis import SharedRedis
 from app.web.errors import RequestError
+from app.web.rate_limit import RateLimit
 
 # A backend calls on behalf of many subscribers.
 OPERATOR_FACTOR = 10
 MAX_CONNECTIONS = 10  # per caller, in each worker
 MAX_HANDSHAKES = 100  # per address, likewise
-_MAX_LOCAL_CALLERS = 20_000
 
 
 def caller_key(caller: Caller, connection: HTTPConnection) -> str:
@@ -42,10 +39,8 @@ class Admission:
         self, authenticator: Authenticator, redis: SharedRedis | None, per_minute: int
     ) -> None:
         self._authenticator = authenticator
-        self._redis = redis
         self._per_minute = per_minute
-        self._algorithm = GCRA()
-        self._local: LRUCache[str, InMemoryStateStore] = LRUCache(_MAX_LOCAL_CALLERS)
+        self._rate_limit = RateLimit(redis)
         self._connections: Counter[str] = Counter()
 
     async def admit(
@@ -86,17 +81,9 @@ class Admission:
         if not self._per_minute:
             return
         key, limit = caller_key(caller, connection), self._per_minute * _factor(caller)
-        asked = (self._algorithm, [Rate(limit, 60_000)], round(time.time() * 1000), operations)
-        decision = None
-        if self._redis:
-            with suppress(RedisDown), self._redis.guard() as client:
-                decision = await RedisStateStore(client, self._redis.key("rate", key)).check(*asked)  # type: ignore[no-untyped-call]
-        if decision is None:
-            decision = self._local.setdefault(key, InMemoryStateStore()).check(*asked)  # type: ignore[no-untyped-call]
-        if not decision.allowed:
-            wait = math.ceil((decision.retry_after_ms or 1) / 1000)
+        if wait := await self._rate_limit.take(key, limit, operations):
             message = f"Too many requests: the limit is {limit} a minute."
-            raise RequestError("RATE_LIMITED", message, 429, retry_after=wait)
+            raise RequestError("RATE_LIMITED", message, 429, retry_after=math.ceil(wait))
 
 
 def _factor(caller: Caller) -> int:

@@ -5,6 +5,7 @@ operation could. Any other refusal spoils only the operation that earned it.
 """
 
 import asyncio
+from dataclasses import replace
 
 from graphql import OperationType
 
@@ -47,5 +48,7 @@ async def run_batch(
     if mutations > MAX_MUTATIONS:
         raise exceeded("MUTATION", f"A request may hold {MAX_MUTATIONS} mutations.")
     if mutations:  # in order, so that each operation sees what those before it changed
-        return [await run(each) for each in prepared]
+        unread = replace(caller, subscriber=None)  # their row, too, may be changed
+        tasks_now = (replace(e, caller=unread) if isinstance(e, Task) else e for e in prepared)
+        return [await run(each) for each in tasks_now]
     return await asyncio.gather(*map(run, prepared))

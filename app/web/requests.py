@@ -11,11 +11,10 @@ from starlette.requests import ClientDisconnect, HTTPConnection, Request
 from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from app.infra.logs import log_request
 from app.infra.metrics import REQUESTS_REFUSED
 from app.web.errors import Formatted, RequestError, bad_request
 from app.web.limits import MAX_BODY_BYTES, SLOW_BODY_SECONDS, exceeded
-
-log = structlog.get_logger()
 
 JSON = "application/json"
 GRAPHQL_JSON = "application/graphql-response+json"
@@ -47,10 +46,10 @@ class RequestIds:
                     (b"x-content-type-options", b"nosniff"),
                 ]
                 if scope["path"] not in _UNLOGGED:
-                    log.info(
-                        "request",
+                    log_request(
+                        scope["request_id"],
+                        scope["path"][:100],
                         method=scope["method"],
-                        path=scope["path"][:100],
                         status=message["status"],
                         ms=round((time.perf_counter() - started) * 1000, 1),
                         **scope.get("summary", {}),

@@ -5,6 +5,7 @@ import json
 from types import SimpleNamespace
 
 import graphql
+import strawberry
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -94,6 +95,66 @@ def test_any_selection_with_any_failures(kind, first, second, fates):
 
     for yes in (True, False):
         asyncio.run(compare({"yes": yes}))
+
+
+@strawberry.type
+class Plain:
+    """None of its fields has a resolver, so a selection of them is copied in one go."""
+
+    s: str | None
+    n: int
+    texts: list[str] | None
+    a: "Plain | None"
+    c: "list[Plain | None]"
+
+
+@strawberry.type
+class PlainQuery:
+    @strawberry.field
+    def root(self, info: strawberry.Info) -> Plain | None:
+        return info.context
+
+
+async def _later():
+    return "late"
+
+
+class Odd(SimpleNamespace):
+    """Makes a new coroutine or error each time that it is read, as a property would."""
+
+    def __getattribute__(self, name):
+        value = super().__getattribute__(name)
+        return _later() if value == "late" else ValueError() if value == "fail" else value
+
+
+PLAIN = strawberry.Schema(PlainQuery)._schema
+LEAVES = {
+    "s": st.sampled_from(["x", "x", None, 1, "late", "fail"]),
+    "n": st.sampled_from([1, 1, 1, 1, None, 2**40]),
+    "texts": st.sampled_from([["x"], ("x", "y"), [], None, ["x", None]]),
+}
+plain_values = st.recursive(
+    st.builds(Odd, **LEAVES, a=st.none(), c=st.just([])),
+    lambda inner: st.builds(Odd, **LEAVES, a=inner, c=st.lists(inner | st.none(), max_size=2)),
+    max_leaves=3,
+)
+
+
+@settings(derandomize=True, database=None, deadline=None, max_examples=100)
+@given(plain_values)
+def test_plain_data_with_any_oddities(value):
+    document = graphql.parse("{ root { s texts n a { s texts n } c { __typename x: s a { n } } } }")
+    plan = Plan(PLAIN, document, document.definitions[0])
+
+    async def compare():
+        expected = graphql.execute(PLAIN, document, None, value)
+        expected = await expected if graphql.pyutils.is_awaitable(expected) else expected
+        for _ in range(2):  # a plan learns from its first run
+            result = await execute(plan, {}, value)
+            assert json.dumps(result.data) == json.dumps(expected.data)
+            assert bool(result.errors) == bool(expected.errors)
+
+    asyncio.run(compare())
 
 
 async def test_every_field_of_the_real_schema(gateway, operator, sandbox):

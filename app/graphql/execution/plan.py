@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from operator import attrgetter
 from typing import Any
 
@@ -17,13 +18,22 @@ from graphql import (
     GraphQLObjectType,
     GraphQLSchema,
     GraphQLSkipDirective,
+    IntValueNode,
     OperationDefinitionNode,
     SelectionSetNode,
+    StringValueNode,
     VariableValues,
+    get_argument_values,
     get_directive_values,
+    get_nullable_type,
     is_abstract_type,
     is_leaf_type,
+    is_scalar_type,
 )
+
+from app.graphql.execution.plain import Copier, PlainField, list_copier, object_copier
+
+_AS_IS = {"String": str, "ID": str, "Boolean": bool, "ByteCount": int}
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,6 +44,7 @@ class Shape:
     type: Any
     item: "Shape | None" = None
     serialize: Callable[[Any], Any] | None = None
+    as_is: Any = None  # the class whose values `serialize` would leave unchanged
 
     @classmethod
     def of(cls, type: Any) -> "Shape":
@@ -41,9 +52,9 @@ class Shape:
         inner = type.of_type if required else type
         if isinstance(inner, GraphQLList):
             return cls(required, inner, item=cls.of(inner.of_type))
-        return cls(
-            required, inner, serialize=inner.coerce_output_value if is_leaf_type(inner) else None
-        )
+        if is_leaf_type(inner):
+            return cls(required, inner, None, inner.coerce_output_value, _AS_IS.get(inner.name))
+        return cls(required, inner)
 
 
 @dataclass(slots=True, eq=False)
@@ -57,11 +68,12 @@ class Step:
     shape: Shape
     read: Callable[[Any], Any] | None  # for a field that needs no resolver
     call: Callable[[Any, Any], Any] | None  # for a resolver that needs only its root and info
+    copy: Copier | None = None  # for a value of which only such fields are selected
     below: dict[GraphQLObjectType, list["Step"]] = field(default_factory=dict)
 
 
 class Plan:
-    """Grows as it is used, so the branches that no answer reaches are never worked out."""
+    """Made on first use. What lies under an interface or a union waits until a value needs it."""
 
     def __init__(
         self, schema: GraphQLSchema, document: DocumentNode, operation: OperationDefinitionNode
@@ -102,7 +114,25 @@ class Plan:
         for selected in selections:
             for node in self._fields(type, selected, variables, spread):
                 merged.setdefault((node.alias or node.name).value, []).append(node)
-        return [self._step(type, key, nodes) for key, nodes in merged.items()]
+        steps = [self._step(type, key, nodes) for key, nodes in merged.items()]
+        if not self._conditional:  # a plan for one run would not repay the work
+            for step in steps:
+                step.copy = self._copier(step, step.shape, variables)
+        return steps
+
+    def _copier(self, step: Step, shape: Shape, variables: VariableValues) -> Copier | None:
+        if shape.item:
+            copy = self._copier(step, shape.item, variables)
+            return copy and list_copier(copy, shape.item.required, shape.item.as_is)
+        if not isinstance(shape.type, GraphQLObjectType):
+            return shape.serialize
+        steps = self.below(step, shape.type, variables)
+        fields = [
+            PlainField(each.key, each.read, each.copy, each.shape.required, each.shape.as_is)
+            for each in steps
+            if each.read and each.copy
+        ]
+        return object_copier(fields) if len(fields) == len(steps) else None
 
     def _fields(
         self,
@@ -142,16 +172,30 @@ class Plan:
             read = lambda _: type.name  # noqa: E731
         elif declared and declared.is_basic_field:
             read = declared.metadata.get("read") or attrgetter(declared.python_name)
-        elif (
-            declared and declared.base_resolver and not (declared.extensions or nodes[0].arguments)
-        ):
-            call = _direct(declared.base_resolver)
+        elif declared and declared.base_resolver and not declared.extensions:
+            arguments = _written_scalars(definition, nodes[0])
+            if arguments is not None and not declared.base_resolver.self_parameter:
+                call = _direct(declared.base_resolver, arguments)
         return Step(key, nodes, type, definition, Shape.of(definition.type), read, call)
 
 
-def _direct(resolver: Any) -> Callable[[Any, Any], Any]:
+def _written_scalars(definition: GraphQLField, node: FieldNode) -> dict[str, Any] | None:
+    """The arguments by their Python names, if all are numbers or texts written in the document."""
+    for argument in node.arguments or ():
+        is_scalar = is_scalar_type(get_nullable_type(definition.args[argument.name.value].type))
+        if not (is_scalar and isinstance(argument.value, IntValueNode | StringValueNode)):
+            return None
+    values = get_argument_values(definition, node)
+    given = [argument.name.value for argument in node.arguments or ()]
+    return {
+        definition.args[name].extensions["strawberry-definition"].python_name: values[name]
+        for name in given
+    }
+
+
+def _direct(resolver: Any, arguments: dict[str, Any]) -> Callable[[Any, Any], Any]:
     """With no arguments to convert and no guard, Strawberry's wrapping has nothing to do."""
-    function = resolver.wrapped_func
+    function = partial(resolver.wrapped_func, **arguments) if arguments else resolver.wrapped_func
     match bool(resolver.root_parameter), bool(resolver.info_parameter):
         case True, True:
             return lambda root, info: function(root=root, info=info)

@@ -27,6 +27,7 @@ from graphql.pyutils import is_awaitable
 from app.graphql.execution.plan import Plan, Shape, Step
 
 _LATER = (asyncio.Future, CoroutineType)
+_UNUSUAL = (*_LATER, Exception)
 _MAX_VARIABLE_ERRORS = 10
 
 
@@ -115,7 +116,10 @@ class _Run:
                     place = _Place(inside, result, key, shape.required)
                     value = self._resolve(step, source, place)
                 # Most fields end here: a scalar that is already at hand.
-                if shape.serialize and value is not None and not isinstance(value, _LATER):
+                if type(value) is shape.as_is:
+                    result[key] = value
+                    continue
+                if shape.serialize and value is not None and not isinstance(value, _UNUSUAL):
                     result[key] = shape.serialize(value)
                     continue
             except Exception as error:
@@ -168,6 +172,8 @@ class _Run:
                     )
             elif shape.serialize:
                 place.container[place.key] = shape.serialize(value)
+            elif step.copy and shape is step.shape and self._copied(step, value, place):
+                pass
             elif shape.item:
                 self._complete_list(step, shape.item, list(value), place)
             else:
@@ -177,6 +183,14 @@ class _Run:
                 self._fill(steps, value, place.container[place.key], place)
         except Exception as error:
             self._fail(step, error, place)
+
+    def _copied(self, step: Step, value: Any, place: _Place) -> bool:
+        try:
+            place.container[place.key] = step.copy(value)  # type: ignore[misc]
+        except Exception:
+            step.copy = None  # it would probably give up again, and then the work is done twice
+            return False
+        return True
 
     def _complete_list(self, step: Step, item: Shape, values: list[Any], place: _Place) -> None:
         results = place.container[place.key] = [None] * len(values)
@@ -193,11 +207,11 @@ class _Run:
         return found
 
     def _wait_for(self, step: Step, shape: Shape, later: Any, place: _Place) -> None:
-        future = asyncio.ensure_future(later)
-        if future is not later:
-            self._tasks.append(future)
+        if isinstance(later, CoroutineType):
+            later = asyncio.create_task(later)
+            self._tasks.append(later)
         self._waiting += 1
-        future.add_done_callback(partial(self._arrived, step, shape, place))
+        later.add_done_callback(partial(self._arrived, step, shape, place))
 
     def _arrived(
         self, step: Step, shape: Shape, place: _Place, future: asyncio.Future[Any]
