@@ -120,7 +120,7 @@ async def children_of(
 async def _pages(
     context: Context, ids: list[str], parent: str, listing: Listing[R], window: Window
 ) -> list[Slice[R]]:
-    return list((await listing.pages(context.db, parent, ids, window)).values())
+    return await listing.pages(context.db, parent, ids, window)
 
 
 async def _counts(

@@ -16,6 +16,7 @@ from app.infra.columns import Record, encrypt_with
 from app.infra.database_url import parse_database_url
 from app.infra.postgres.store import Postgres
 from app.infra.prepared import Prepared
+from app.infra.prepared_reads import Asked, InlineReads, SharedReads
 from app.infra.results import Result as Result
 from app.infra.results import Rows, Run
 from app.infra.sqlite import Sqlite
@@ -190,11 +191,18 @@ class Database(Queries):
         self.dialect: sa.Dialect = self._store.dialect
         self.keyring = keyring or Keyring()
         encrypt_with(self.keyring, self.dialect)
+        self._prepared = (
+            InlineReads(self.url, self.dialect, self.read_raw)
+            if self.url
+            else SharedReads(self.dialect, self.read_raw)
+        )
 
     async def fetch(self, prepared: Prepared[R], params: Mapping[str, Any]) -> list[R]:
-        if self.is_sqlite:
-            return await super().fetch(prepared, params)
-        return prepared.records(await self.read_raw(*prepared.query(params)))
+        return (await self._prepared.fetch_each(prepared, [params]))[0]
+
+    def fetch_each(self, prepared: Prepared[R], asked: Asked) -> Awaitable[list[list[R]]]:
+        """The rows for each set of parameters, in one round trip that concurrent callers share."""
+        return self._prepared.fetch_each(prepared, asked)
 
     async def read_raw(self, sql: str, arguments: Sequence[Any]) -> Sequence[Sequence[Any]]:
         """One read in the driver's own SQL, with the rows as the driver gives them."""
@@ -234,4 +242,5 @@ class Database(Queries):
         await self._store.check_writable()
 
     async def close(self) -> None:
+        self._prepared.close()
         await self._store.close()

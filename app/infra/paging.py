@@ -1,7 +1,6 @@
 """Keyset pages, newest first, over tables whose ids sort by creation time."""
 
 import base64
-from collections import defaultdict
 from collections.abc import AsyncIterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
@@ -16,7 +15,7 @@ from app.core.errors import InvalidInput
 from app.core.ids import IdKind
 from app.core.text import within
 from app.infra.columns import Record
-from app.infra.database import Condition, Queries
+from app.infra.database import Condition, Database, Queries
 from app.infra.prepared import Prepared
 
 DEFAULT_PAGE = 20
@@ -128,16 +127,12 @@ class Listing(Generic[R]):
         return [*(table.c[name] == value for name, value in self.equals), *within_period]
 
     async def pages(
-        self, db: Queries, parent: str, parent_ids: Sequence[str], window: Window
-    ) -> dict[str, Slice[R]]:
-        """The same page for each of several parents, in one statement."""
-        one = len(parent_ids) == 1
-        statement = _pages_statement(self, parent, one=one, continued=window.after is not None)
-        given = {"parents": parent_ids[0] if one else parent_ids, "after": window.after}
-        groups = defaultdict(list)
-        for record in await db.fetch(statement, given | {"rows": window.size + 1}):
-            groups[getattr(record, parent)].append(record)
-        return {each: Slice.of(groups[each], window.size) for each in parent_ids}
+        self, db: Database, parent: str, parent_ids: Sequence[str], window: Window
+    ) -> list[Slice[R]]:
+        """The same page for each of several parents, in one round trip."""
+        statement = _page_statement(self, parent, continued=window.after is not None)
+        asked = [{"parent": p, "after": window.after, "rows": window.size + 1} for p in parent_ids]
+        return [Slice.of(rows, window.size) for rows in await db.fetch_each(statement, asked)]
 
     async def counts(self, db: Queries, parent: str, parent_ids: Sequence[str]) -> dict[str, int]:
         column = self.table.table().c[parent]
@@ -147,20 +142,12 @@ class Listing(Generic[R]):
 
 
 @lru_cache(maxsize=256)
-def _pages_statement(
-    listing: Listing[R], parent: str, *, one: bool, continued: bool
-) -> Prepared[R]:
+def _page_statement(listing: Listing[R], parent: str, *, continued: bool) -> Prepared[R]:
     table: sa.Table = listing.table.table()
-    newest_first, rows = table.c.id.desc(), sa.bindparam("rows", type_=sa.Integer)
     where = listing.conditions + ([table.c.id < sa.bindparam("after")] if continued else [])
-    if one:
-        statement = table.select().where(table.c[parent] == sa.bindparam("parents"), *where)
-        return Prepared(listing.table, statement.order_by(newest_first).limit(rows))
-    of_parents = table.c[parent].in_(sa.bindparam("parents", expanding=True))
-    place = sa.func.row_number().over(partition_by=table.c[parent], order_by=newest_first)
-    ranks = sa.select(table.c.id, place.label("place")).where(of_parents, *where).subquery()
-    statement = table.select().join(ranks, ranks.c.id == table.c.id)
-    return Prepared(listing.table, statement.where(ranks.c.place <= rows).order_by(newest_first))
+    rows = table.select().where(table.c[parent] == sa.bindparam("parent"), *where)
+    newest_first = rows.order_by(table.c.id.desc())
+    return Prepared(listing.table, newest_first.limit(sa.bindparam("rows", type_=sa.Integer)))
 
 
 async def every_row(db: Queries, statement: SelectOfScalar[R]) -> AsyncIterator[R]:
