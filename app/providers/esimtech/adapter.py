@@ -15,7 +15,7 @@ from app.providers.errors import ProviderError, Reason, Rejected
 from app.providers.esimtech import admin, endpoints, support, translate
 from app.providers.esimtech.auth import TokenAuth
 from app.providers.esimtech.catalog import Catalog
-from app.providers.esimtech.client import Client, both, number
+from app.providers.esimtech.client import Client, number
 from app.providers.esimtech.errors import Code, Refused, check
 from app.providers.esimtech.listing import Listing
 from app.providers.esimtech.orders import Assignments, Purchases, TopUps
@@ -23,7 +23,7 @@ from app.providers.esimtech.refunds import Refunds
 from app.providers.esimtech.roster import Roster
 from app.providers.esimtech.settings import Settings
 from app.providers.esimtech.stock import Stock
-from app.providers.fanout import read_each
+from app.providers.fanout import both, read_each
 from app.providers.http import ProviderHttp
 from app.providers.operations import RefundPolicy
 from app.providers.protocol import NamedOperation

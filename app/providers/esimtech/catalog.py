@@ -10,9 +10,9 @@ from app.core.money import Money
 from app.providers.drift import look_up
 from app.providers.errors import Rejected
 from app.providers.esimtech.client import Client
-from app.providers.esimtech.memo import Memo
 from app.providers.esimtech.settings import Settings
 from app.providers.esimtech.wire import Operator, Template
+from app.providers.memo import Memo
 from app.providers.values import (
     Allowance,
     Capability,

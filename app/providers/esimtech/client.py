@@ -1,24 +1,20 @@
 """One method per operation, with its vendor and OCS request forms side by side."""
 
-import asyncio
 import re
-from collections.abc import Awaitable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date, timedelta
-from typing import Any, TypeVar
+from typing import Any
 
 from app.core import clock
 from app.providers.diagnostics import Traffic
 from app.providers.errors import Garbled, Reason, Rejected
 from app.providers.esimtech import endpoints, wire
-from app.providers.esimtech.memo import Memo
 from app.providers.esimtech.settings import Settings
 from app.providers.http import Endpoint, ProviderHttp
+from app.providers.memo import Memo
 from app.providers.values import EsimRef
 from app.providers.wire import as_list, parse, parse_each
-
-A = TypeVar("A")
-B = TypeVar("B")
 
 _RESELLER_SECONDS = 600
 _DAYS_PER_CALL = 7
@@ -234,16 +230,6 @@ def number(text: str) -> int:
     if not (text.isascii() and text.isdigit() and len(text) < 20):
         raise Rejected(Reason.NOT_FOUND, "not one of this provider's ids")
     return int(text)
-
-
-async def both(first: Awaitable[A], second: Awaitable[B]) -> tuple[A, B]:
-    """Two reads at once. Unlike a bare `gather`, it leaves neither running when it raises."""
-    one, other = await asyncio.gather(first, second, return_exceptions=True)
-    if isinstance(one, BaseException):
-        raise one
-    if isinstance(other, BaseException):
-        raise other
-    return one, other
 
 
 def _escaped(text: str) -> str:

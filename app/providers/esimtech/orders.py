@@ -13,10 +13,11 @@ from app.core import clock
 from app.providers.errors import OutcomeUnknown, ProviderError, Reason, Rejected
 from app.providers.esimtech import translate
 from app.providers.esimtech.catalog import IMSI_PREFIX
-from app.providers.esimtech.client import Client, both, number
+from app.providers.esimtech.client import Client, number
 from app.providers.esimtech.errors import Code, Refused
 from app.providers.esimtech.stock import Stock
 from app.providers.esimtech.wire import Package
+from app.providers.fanout import both
 from app.providers.operations import (
     Accepted,
     Delivery,

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from app.providers.errors import Garbled, Reason, Rejected
 from app.providers.esimtech import translate
 from app.providers.esimtech.client import Client
-from app.providers.esimtech.memo import Memo
 from app.providers.esimtech.settings import Settings
 from app.providers.esimtech.wire import Subscriber
+from app.providers.memo import Memo
 from app.providers.wire import parse_each
 
 WHOLE_ACCOUNT = ""

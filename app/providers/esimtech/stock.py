@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from app.providers.esimtech import translate
 from app.providers.esimtech.catalog import IMSI_PREFIX
-from app.providers.esimtech.memo import Memo
 from app.providers.esimtech.roster import WHOLE_ACCOUNT, Roster
+from app.providers.memo import Memo
 from app.providers.values import EsimRef, Offer
 
 _SECONDS = 3
