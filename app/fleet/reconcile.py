@@ -187,7 +187,8 @@ def _mismatch(order: Order, refund: Refund | None, sale: Sale, started: datetime
     if refund and refund.status in (RefundStatus.PENDING, RefundStatus.NEEDS_REVIEW):
         return None
     refunded = refund is not None and refund.status is RefundStatus.COMPLETED
-    if sale.state is not (SaleState.REFUNDED if refunded else SaleState.DELIVERED):
+    shown = refunded and not sale.hides_refund
+    if sale.state is not (SaleState.REFUNDED if shown else SaleState.DELIVERED):
         ours = "refunded" if refunded else "completed"
         return f"is {ours}, but {sale.state.lower()} at the provider"
     return None

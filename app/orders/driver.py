@@ -9,6 +9,7 @@ polling says nothing of the first attempt, so it only ever leads to another try,
 
 import time
 from datetime import timedelta
+from functools import partial
 from typing import Any, Generic
 
 import structlog
@@ -27,6 +28,7 @@ from app.orders.handler import (
     Stage,
     WriteHandler,
 )
+from app.orders.rivals import records_beside
 from app.orders.tables import Attempt, AttemptOutcome, Phase, ProviderWrite, Step
 from app.orders.writes import Superseded, change_write, close_write, new_attempt
 from app.providers.calls import Exchange, Lane, Terms, calling
@@ -130,7 +132,10 @@ class Driver(Generic[Request, Result]):
             return await operation.send(request, self._notes)
         request = await self._handler.request(write)
         sent_at = write.sent_at or write.created_at
-        trail = Trail(notes=write.notes, sent_at=sent_at, reference=write.reference)
+        records = partial(records_beside, self._lease.db, write)
+        trail = Trail(
+            notes=write.notes, sent_at=sent_at, reference=write.reference, records=records
+        )
         if write.phase is Phase.ACCEPTED:
             return await operation.poll(request, trail)
         if clock.now() - sent_at > operation.recovery_window:

@@ -8,6 +8,8 @@ from app.providers.errors import ProviderError
 from app.providers.values import EsimRef, Reading
 
 T = TypeVar("T")
+A = TypeVar("A")
+B = TypeVar("B")
 
 
 async def attempt_each(calls: Mapping[str, Awaitable[T]]) -> dict[str, T | ProviderError]:
@@ -20,6 +22,16 @@ async def attempt_each(calls: Mapping[str, Awaitable[T]]) -> dict[str, T | Provi
             return error
 
     return dict(zip(calls, await asyncio.gather(*map(attempt, calls.values())), strict=True))
+
+
+async def both(first: Awaitable[A], second: Awaitable[B]) -> tuple[A, B]:
+    """Two reads at once. Unlike a bare `gather`, it leaves neither running when it raises."""
+    one, other = await asyncio.gather(first, second, return_exceptions=True)
+    if isinstance(one, BaseException):
+        raise one
+    if isinstance(other, BaseException):
+        raise other
+    return one, other
 
 
 async def read_each(

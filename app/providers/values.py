@@ -281,6 +281,7 @@ class Sale:
     name: str | None = None
     cost: Money | None = None
     refunded: Money | None = None
+    hides_refund: bool = False  # the provider lists it as DELIVERED after a refund too
     order_key: str | None = None
     series: str | None = None  # equals `HeldPackage.series`
     created_at: datetime | None = None
