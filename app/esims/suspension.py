@@ -60,8 +60,13 @@ class Suspensions:
 
     async def suspend(self, caller: Caller, esim_id: str, *, urgent: bool = True) -> Esim:
         async with self._db.transaction() as tx:
-            esim = await self._switchable(tx, caller, esim_id)
-            return await self.want(tx, esim, causes_after_suspend(caller, esim), urgent=urgent)
+            return await self.suspend_in(tx, caller, esim_id, urgent=urgent)
+
+    async def suspend_in(
+        self, tx: Transaction, caller: Caller, esim_id: str, *, urgent: bool = True
+    ) -> Esim:
+        esim = await self._switchable(tx, caller, esim_id)
+        return await self.want(tx, esim, causes_after_suspend(caller, esim), urgent=urgent)
 
     async def resume(self, caller: Caller, esim_id: str, *, urgent: bool = True) -> Esim:
         async with self._db.transaction() as tx:

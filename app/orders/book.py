@@ -9,7 +9,7 @@ from app.access.caller import Caller
 from app.catalog.catalog import package_id
 from app.catalog.package import Package
 from app.core import clock
-from app.core.errors import NotFound, Refusal
+from app.core.errors import IdempotencyConflict, NotFound, Refusal
 from app.core.money import Money
 from app.events.journal import Journal, money_data
 from app.events.tables import EventType
@@ -23,14 +23,17 @@ from app.orders.tables import (
     Payment,
 )
 from app.orders.writes import Superseded, new_write
+from app.promos.redemption import discount_on, give_back, lock_promo
 from app.providers.operations import Delivery
-from app.providers.values import Allowance
+from app.providers.values import Allowance, OrderKind
 from app.wallets.ledger import FUNDS_CHANGED, Ledger, Posting
 from app.wallets.tables import EntryKind
 
 ADVANCE_ORDER = "order.advance"
 # Queued when a package that renews is delivered.
 RECURRING_ORDER = "order.recurring"
+# Queued, with the card payment's id, when its order settles.
+ADVANCE_PAYMENT = "payment.advance"
 
 _EVENTS = {
     OrderStatus.PENDING: EventType.ORDER_PENDING,
@@ -52,13 +55,26 @@ async def read_order(db: Queries, order_id: str) -> Order:
     return (await db.all(select(Order).filter_by(id=order_id)))[0]
 
 
-def package_columns(package: Package) -> dict[str, Any]:
+def new_order(subscriber_id: str, package: Package, discount: Money, **columns: Any) -> Order:
+    return Order(
+        id=ORDER.new(),
+        kind=OrderKind.TOP_UP if columns.get("esim_id") else OrderKind.PURCHASE,
+        status=OrderStatus.PENDING,
+        subscriber_id=subscriber_id,
+        created_at=clock.now(),
+        **_package_columns(package, discount),
+        **columns,
+    )
+
+
+def _package_columns(package: Package, discount: Money) -> dict[str, Any]:
     return {
         "provider": package.provider,
         "package": package,
         "offer_id": package_id(package.provider, package.offer.code),
         "package_name": package.offer.name,
-        "price_minor": package.price.minor,
+        "price_minor": (package.price - discount).minor,
+        "discount_minor": discount.minor,
         "currency": package.price.currency,
         **cost_columns(package.offer.cost, package.offer.kept_fee),
     }
@@ -79,9 +95,11 @@ class OrderBook:
         self._jobs = jobs
 
     async def open(self, tx: Transaction, order: Order, *, urgent: bool) -> None:
-        """Hold the money for an order that has just been inserted, and queue its work."""
+        """Store an order that the trade rules have admitted, hold its money and queue its work."""
+        if not await tx.add_new(order):
+            raise IdempotencyConflict
         await self._hold(tx, order, order.price)
-        await tx.add(new_write(order.id, order))
+        await tx.add(new_write(order.id, order.provider, order.id))
         await self._record(tx, EventType.ORDER_CREATED, order)
         self._jobs.enqueue(tx, ADVANCE_ORDER, order.id, urgent=urgent)
 
@@ -116,6 +134,8 @@ class OrderBook:
         return done
 
     async def fail(self, tx: Transaction, order: Order, refusal: Refusal) -> Order:
+        if order.promo_code:
+            await give_back(tx, order.promo_code, order.id)
         failure = refusal.as_failure()
         return await self._settle(tx, order, OrderStatus.FAILED, failure=failure)
 
@@ -123,9 +143,12 @@ class OrderBook:
         self, tx: Transaction, order: Order, package: Package, fallbacks: tuple[Package, ...]
     ) -> Order:
         """Go on with another package, holding its price. Raises InsufficientFunds."""
+        discount = package.price * 0
+        if order.promo_code:
+            discount = discount_on(await lock_promo(tx, order.promo_code), package)
         await self._ledger.release(tx, order.id)
-        await self._hold(tx, order, package.price)
-        columns = package_columns(package)
+        await self._hold(tx, order, package.price - discount)
+        columns = _package_columns(package, discount)
         return await self._move(tx, order, OrderStatus.PENDING, fallbacks=fallbacks, **columns)
 
     async def post(
@@ -156,6 +179,8 @@ class OrderBook:
             tx, order, status, settled_at=clock.now(), fallbacks=(), **columns
         )
         await self._ledger.release(tx, order.id)
+        if order.card_payment_id:
+            self._jobs.enqueue(tx, ADVANCE_PAYMENT, order.card_payment_id, urgent=True)
         return settled
 
     async def _move(
@@ -184,4 +209,5 @@ class OrderBook:
             payment=order.payment,
             price=money_data(order.price),
             failureCode=order.failure.code if order.failure else None,
+            **({"promoCode": order.promo_code} if order.promo_code else {}),
         )

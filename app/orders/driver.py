@@ -196,7 +196,8 @@ class Driver(Generic[Request, Result]):
             hopeless = clock.seconds_since(self._write.created_at) > _QUEUE_SECONDS
         else:
             another_way = self._handler.has_another_way and not self._write.ever_unknown
-            impatient = isinstance(error, Unauthorized) or another_way
+            refused = isinstance(error, Unauthorized) and not self._deadlines.persistent
+            impatient = refused or another_way
             hopeless = impatient or self._waited() > self._deadlines.give_up_seconds
         if hopeless:
             return await self._fail(error.as_refusal(), None, str(error))

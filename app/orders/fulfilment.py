@@ -29,8 +29,13 @@ from app.providers.protocol import KeepsStock, TopsUp
 from app.providers.registry import Providers
 from app.providers.values import EsimStatus, OrderKind, Profile
 from app.subscribers.tables import Subscriber
-from app.trade.facts import esim_histories
-from app.trade.orders import InsufficientFunds, check_can_order, check_can_top_up
+from app.trade.facts import card_payment_of, esim_histories
+from app.trade.orders import (
+    InsufficientFunds,
+    check_can_order,
+    check_can_top_up,
+    check_still_covered,
+)
 
 _STATUS_OF = {
     Stage.PENDING: OrderStatus.PENDING,
@@ -61,7 +66,7 @@ class Fulfilment:
         write = await self.db.first(select(ProviderWrite).filter_by(id=lease.key))
         if write is None:
             return None
-        handler = self.handler(await read_order(self.db, write.order_id))
+        handler = self.handler(await read_order(self.db, write.id))
         return await Driver[Any, Delivery](lease, write, handler, self.deadlines).run()
 
 
@@ -81,6 +86,8 @@ class OpenOrder:
                 select(Subscriber).filter_by(id=self.order.subscriber_id)
             )
             check_can_order(buyer)
+            if self.order.card_payment_id:
+                check_still_covered(await card_payment_of(self.shop.db, self.order))
         if self.shop.catalog.cost_has_risen(self.package):
             raise Rejected(Reason.PRICE_CHANGED, "its cost has risen since the order was priced")
 
@@ -134,7 +141,7 @@ class OpenPurchase(OpenOrder):
         unsellable = doubtful or reason is Reason.PROFILE_TAKEN
         await (retire_profile if unsellable else return_profile)(tx, self.order.id)
         if not doubtful and (order := await self._another_way(tx, reason)):
-            await tx.add(new_write(order.id, order))
+            await tx.add(new_write(order.id, order.provider, order.id))
             self.shop.jobs.enqueue(tx, ADVANCE_ORDER, order.id)
         else:
             await self.shop.book.fail(tx, self.order, refusal)

@@ -22,6 +22,7 @@ class Deadlines:
     give_up_seconds: float = 60  # with a provider that cannot be reached, before anything is sent
     review_seconds: float = 600  # with an order that stays pending or unconfirmed
     refund_review_seconds: float = 86_400  # with a refund that the provider has accepted
+    persistent: bool = False  # wait out refused credentials too, as if they were an outage
 
 
 class Stage(Enum):

@@ -46,7 +46,8 @@ class RefundDesk:
             check_can_refund(caller, order, standing, policy)
         except Refusal:
             return None
-        return refund_amount(order) if is_worth_offering(caller, order, standing, policy) else None
+        worthwhile = is_worth_offering(caller, order, standing, policy)
+        return refund_amount(order, standing.history) if worthwhile else None
 
     async def request(self, caller: Caller, order_id: str, reason: str | None) -> Order:
         reason = optional_text(reason, "reason")
@@ -63,7 +64,7 @@ class RefundDesk:
             if owner and not caller.is_operator:
                 check_present(owner)
                 self.cap.check(await count_own_refunds(tx, owner.id, self.cap.since))
-            amount = refund_amount(order)
+            amount = refund_amount(order, standing.history)
             refund = Refund(
                 id=earlier.id if earlier else REFUND.new(),
                 order_id=order.id,
@@ -75,7 +76,7 @@ class RefundDesk:
                 requested_at=clock.now(),
             )
             await tx.put(refund)
-            await tx.add(new_write(refund.id, order))
+            await tx.add(new_write(refund.id, order.provider, order.id))
             await self._repayment.record(tx, refund, order)
             self._jobs.enqueue(tx, ADVANCE_REFUND, refund.id, urgent=True)
         return order

@@ -1,7 +1,7 @@
 """A refund as the driver sees it. The subscriber is repaid only once the provider has repaid."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 from sqlmodel import col, select
 
@@ -15,8 +15,9 @@ from app.infra.database import Database, Transaction
 from app.infra.jobs import Jobs, Lease
 from app.orders.book import OrderBook, read_order
 from app.orders.driver import Driver
-from app.orders.handler import Deadlines, News, NotOurTurn, Stage
-from app.orders.tables import Order, ProviderWrite, Refund, RefundStatus
+from app.orders.handler import Deadlines, News, NotOurTurn, Stage, WriteHandler
+from app.orders.tables import CARD_PROCESSOR, Order, Payment, ProviderWrite, Refund, RefundStatus
+from app.orders.writes import new_write
 from app.providers.errors import ProviderError, Reason, Rejected
 from app.providers.operations import Cancellation, Credit, NeedsReview, Operation
 from app.providers.protocol import Refunds
@@ -37,6 +38,17 @@ _EVENTS = {
 }
 
 
+class CardRefunds(Protocol):
+    """Carries a card order's refund on to the card, as a second write of the same refund."""
+
+    @property
+    def deadlines(self) -> Deadlines: ...
+
+    async def handler(
+        self, desk: "Repayment", refund: Refund, order: Order
+    ) -> WriteHandler[Any, Any]: ...
+
+
 @dataclass(slots=True)
 class Repayment:
     db: Database
@@ -47,12 +59,22 @@ class Repayment:
     journal: Journal
     jobs: Jobs
     deadlines: Deadlines
+    cards: CardRefunds
 
-    async def handler(self, write: ProviderWrite) -> "OpenRefund":
+    async def handler(self, write: ProviderWrite) -> WriteHandler[Any, Any]:
         [refund] = await self.db.all(select(Refund).filter_by(id=write.id))
-        order = await read_order(self.db, write.order_id)
-        esim = await read_esim(self.db, str(order.esim_id))
-        return OpenRefund(self, refund, order, esim)
+        order = await read_order(self.db, refund.order_id)
+        if write.provider == CARD_PROCESSOR:
+            return await self.cards.handler(self, refund, order)
+        return OpenRefund(self, refund, order, await read_esim(self.db, str(order.esim_id)))
+
+    async def move(
+        self, tx: Transaction, refund: Refund, order: Order, status: RefundStatus, **columns: Any
+    ) -> None:
+        """Needs no condition: the caller has already won the refund's provider write."""
+        moved = await tx.change(refund, status=status, **columns)
+        if moved and status is not refund.status:
+            await self.record(tx, moved, order)
 
     async def record(self, tx: Transaction, refund: Refund, order: Order) -> None:
         await self.journal.record(
@@ -72,7 +94,8 @@ class Repayment:
         write = await self.db.first(select(ProviderWrite).filter_by(id=lease.key))
         if write is None:
             return None
-        return await Driver(lease, write, await self.handler(write), self.deadlines).run()
+        deadlines = self.cards.deadlines if write.provider == CARD_PROCESSOR else self.deadlines
+        return await Driver(lease, write, await self.handler(write), deadlines).run()
 
 
 class OpenRefund:
@@ -135,16 +158,19 @@ class OpenRefund:
 
     async def done(self, tx: Transaction, result: Credit) -> None:
         await self._take_back(tx)
-        credit, now = result.amount, clock.now()
-        await self._move(
-            tx,
-            RefundStatus.COMPLETED,
-            credit_minor=credit.minor if credit else None,
-            credit_currency=credit.currency if credit else None,
-            booked_credit_minor=self._order.at_own_rate(credit),
-            settled_at=now,
-        )
-        await self._desk.book.post(tx, self._order, EntryKind.REFUND, self._refund.amount, now)
+        order, refund, credit, now = self._order, self._refund, result.amount, clock.now()
+        credited = {
+            "credit_minor": credit.minor if credit else None,
+            "credit_currency": credit.currency if credit else None,
+            "booked_credit_minor": order.at_own_rate(credit),
+        }
+        if order.payment is Payment.CARD and refund.amount_minor:
+            await self._move(tx, RefundStatus.PENDING, **credited)
+            await tx.add(new_write(refund.id, CARD_PROCESSOR, order.id))
+            self._desk.jobs.enqueue(tx, ADVANCE_REFUND, refund.id, urgent=True)
+        else:
+            await self._move(tx, RefundStatus.COMPLETED, settled_at=now, **credited)
+            await self._desk.book.post(tx, order, EntryKind.REFUND, refund.amount, now)
 
     async def failed(
         self, tx: Transaction, write: ProviderWrite, refusal: Refusal, reason: Reason | None
@@ -167,6 +193,4 @@ class OpenRefund:
         await self._desk.inventory.revise(tx, esim, plan_status=status)
 
     async def _move(self, tx: Transaction, status: RefundStatus, **columns: Any) -> None:
-        """Needs no condition: the caller has already won the refund's provider write."""
-        if moved := await tx.change(self._refund, status=status, **columns):
-            await self._desk.record(tx, moved, self._order)
+        await self._desk.move(tx, self._refund, self._order, status, **columns)

@@ -151,7 +151,7 @@ class ReviewDesk:
             raise Refusal(ErrorCode.INVALID_STATE, message, "orderId") from None
         except Contradiction as error:
             raise Refusal(ErrorCode.ALREADY_EXISTS, f"Not possible: {error}.") from None
-        return await read_order(self._db, write.order_id)
+        return await read_order(self._db, str(write.order_id))
 
     async def _delivered_profile(self, order: Order, iccid: str | None) -> Profile:
         claimed = await claimed_profile(self._db, order.id)

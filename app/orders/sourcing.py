@@ -10,7 +10,7 @@ from app.catalog.shelf import Criteria, PackageSort
 from app.core.errors import ErrorCode, Refusal
 from app.core.money import Money
 from app.providers.accounts import Accounts
-from app.providers.errors import OverBudget, ProviderError
+from app.providers.errors import OverBudget, ProviderError, Reason, Rejected
 from app.providers.health import HealthStatus, health_of
 from app.providers.registry import Providers
 from app.providers.values import Allowance, Capability
@@ -61,7 +61,8 @@ class Sourcing:
                 return False
             return (await self._accounts.balance(slug, _BALANCE_SECONDS)).money
         except ProviderError as error:
-            return isinstance(error, OverBudget)
+            on_invoice = isinstance(error, Rejected) and error.reason is Reason.NOT_SUPPORTED
+            return on_invoice or isinstance(error, OverBudget)
 
 
 def _may_be_picked(package: Package, needs: Criteria) -> bool:

@@ -17,6 +17,8 @@ from app.providers.values import OrderKind
 ORDER = IdKind("ord", "order")
 REFUND = IdKind("ref", "refund")
 ATTEMPT = IdKind("att", "attempt")
+# Stands in a provider's place on the writes and attempts of card payments.
+CARD_PROCESSOR = "stripe"
 
 
 class OrderStatus(Word):
@@ -33,6 +35,7 @@ OPEN_STATUSES = (OrderStatus.PENDING, OrderStatus.UNCONFIRMED, OrderStatus.NEEDS
 class Payment(Word):
     WALLET = auto()
     EXTERNAL = auto()
+    CARD = auto()
 
 
 class Order(Record, table=True):
@@ -66,7 +69,10 @@ class Order(Record, table=True):
     reference: str | None = None  # the provider's name for the sale, once delivered
 
     payment: Payment = word(Payment)
-    price_minor: int = big()
+    price_minor: int = big()  # what is paid: the package's price less the discount
+    discount_minor: int = big(default=0, sa_column_kwargs={"server_default": "0"})
+    promo_code: str | None = None
+    card_payment_id: str | None = identifier(default=None)
     currency: str
     cost_minor: int | None = big(default=None)
     kept_fee_minor: int = big(default=0)
@@ -80,6 +86,10 @@ class Order(Record, table=True):
     @property
     def price(self) -> Money:
         return Money(self.price_minor, self.currency)
+
+    @property
+    def discount(self) -> Money:
+        return Money(self.discount_minor, self.currency)
 
     @property
     def cost(self) -> Money | None:
@@ -140,12 +150,12 @@ class Phase(Word):
 
 
 class ProviderWrite(Record, table=True):
-    """How far an open order or refund has got at the provider. Settling deletes the row."""
+    """How far an open order, refund or card payment has got. Settling deletes the row."""
 
     __tablename__ = "provider_writes"
 
-    id: str = identifier(primary_key=True)  # the order's or the refund's
-    order_id: str = identifier(foreign_key="orders.id")
+    id: str = identifier(primary_key=True)  # the order's, the refund's or the card payment's
+    order_id: str | None = identifier(default=None, foreign_key="orders.id")
     provider: str
     key: str
     phase: Phase = word(Phase, default=Phase.UNSENT)

@@ -7,22 +7,23 @@ from sqlmodel import col
 
 from app.core import clock
 from app.infra.database import Condition, Transaction
-from app.orders.tables import ATTEMPT, Attempt, AttemptOutcome, Order, ProviderWrite, Step
+from app.orders.tables import ATTEMPT, Attempt, AttemptOutcome, ProviderWrite, Step
 
 
 class Superseded(Exception):
     """Someone else moved the order or refund on first. The transaction is rolled back."""
 
 
-def new_write(write_id: str, order: Order) -> ProviderWrite:
+def new_write(write_id: str, provider: str, order_id: str | None, **columns: Any) -> ProviderWrite:
     """The provider's key is our own, since callers' keys are unique only per subscriber."""
     return ProviderWrite(
         id=write_id,
-        order_id=order.id,
-        provider=order.provider,
+        order_id=order_id,
+        provider=provider,
         key=str(uuid.uuid4()),
         since=clock.now(),
         created_at=clock.now(),
+        **columns,
     )
 
 

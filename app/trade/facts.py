@@ -11,6 +11,7 @@ from app.core.errors import NotFound
 from app.infra.database import Queries, Transaction
 from app.metering.tables import Renewal
 from app.orders.tables import OPEN_STATUSES, Order, OrderStatus, Refund, RefundStatus
+from app.payments.tables import CardPayment
 from app.providers.values import OrderKind
 from app.subscribers.tables import SUBSCRIBER, Subscriber
 
@@ -37,6 +38,7 @@ class History:
     refunds: dict[str, Refund] = field(default_factory=dict)
     failed_refunds: dict[str, Refund] = field(default_factory=dict)
     renewed: set[str] = field(default_factory=set)
+    card_payments: dict[str, CardPayment] = field(default_factory=dict)
 
     @property
     def purchase(self) -> Order | None:
@@ -59,12 +61,14 @@ async def esim_histories(db: Queries, esim_ids: Sequence[str]) -> dict[str, Hist
     live = col(Order.esim_id).in_(esim_ids) & (col(Order.status) != OrderStatus.FAILED)
     histories = {esim_id: History() for esim_id in esim_ids}
     of_order = {}
-    series = []
+    series, by_card = [], []
     for order in await db.all(select(Order).where(live)):
         of_order[order.id] = history = histories[str(order.esim_id)]
         history.orders.append(order)
         if order.package and order.package.offer.recurrence:
             series.append(order.id)
+        if order.card_payment_id:
+            by_card.append(order.card_payment_id)
     for refund in await db.all(select(Refund).join(Order).where(live)):
         if found := of_order.get(refund.order_id):
             failed = refund.status is RefundStatus.FAILED
@@ -73,7 +77,20 @@ async def esim_histories(db: Queries, esim_ids: Sequence[str]) -> dict[str, Hist
         renewed = select(Renewal.order_id).where(col(Renewal.order_id).in_(series))
         for order_id in await db.scalars(renewed.distinct()):
             of_order[order_id].renewed.add(order_id)
+    if by_card:
+        for payment in await db.all(select(CardPayment).where(col(CardPayment.id).in_(by_card))):
+            of_order[str(payment.order_id)].card_payments[str(payment.order_id)] = payment
     return histories
+
+
+async def card_payment_of(db: Queries, order: Order) -> CardPayment:
+    return (await db.all(select(CardPayment).filter_by(id=order.card_payment_id)))[0]
+
+
+async def has_ordered(db: Queries, subscriber_id: str) -> bool:
+    """An order that was refunded counts, or a first-order code could be used again and again."""
+    theirs = select(Order.id).filter_by(subscriber_id=subscriber_id, imported=False)
+    return bool(await db.scalar(theirs.where(Order.status != OrderStatus.FAILED).limit(1)))
 
 
 async def count_own_refunds(db: Queries, subscriber_id: str, since: datetime) -> int:

@@ -6,6 +6,7 @@ from app.core.errors import ErrorCode, NotFound, Refusal
 from app.core.money import Money
 from app.esims.tables import Esim
 from app.orders.tables import Order, OrderStatus, Payment
+from app.payments.tables import CardPayment, CardPaymentStatus
 from app.providers.values import EsimStatus
 from app.subscribers.tables import Subscriber
 from app.trade.esims import check_not_terminated
@@ -38,6 +39,12 @@ def check_can_pay_as_you_go(order: Order, wallet: Wallet) -> None:
     if wallet.available.minor - fee <= 0:
         message = "Pay-as-you-go data is charged to the wallet, which would be empty."
         raise Refusal(ErrorCode.INSUFFICIENT_FUNDS, message)
+
+
+def check_still_covered(payment: CardPayment) -> None:
+    """For a card order that has not been sent yet."""
+    if payment.status is CardPaymentStatus.CANCELED:
+        raise Refusal(ErrorCode.INVALID_STATE, "The card's authorization has ended.")
 
 
 def check_can_top_up(esim: Esim, history: History | None = None) -> None:

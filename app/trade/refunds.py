@@ -117,18 +117,25 @@ def check_ends_nothing_else(order: Order, history: History, reading: Reading) ->
         raise _not_refundable("A refund would end this eSIM, and another package with it.")
 
 
-def refund_amount(order: Order) -> Money:
-    """What was paid, less the fee that the provider keeps, at the rate of the order's own day."""
-    if not (order.kept_fee_minor and order.cost_currency and order.package):
-        return order.price
-    fee = Money(order.kept_fee_minor, order.cost_currency)
-    kept = Money.rounded_up(fee.amount, order.currency, order.package.rate)
-    return order.price - min(kept, order.price)
+def refund_amount(order: Order, history: History) -> Money:
+    """What was paid, less the fee that the provider keeps, at the rate of the order's own day.
+
+    What has gone back to a card by another way is not returned a second time.
+    """
+    amount = order.price
+    if order.kept_fee_minor and order.cost_currency and order.package:
+        fee = Money(order.kept_fee_minor, order.cost_currency)
+        amount -= min(Money.rounded_up(fee.amount, order.currency, order.package.rate), amount)
+    payment = history.card_payments.get(order.id)
+    return min(amount, payment.left_to_refund) if payment else amount
 
 
 def _check_own_refund(order: Order, standing: Standing) -> None:
     if order.payment is Payment.EXTERNAL:
         raise _not_refundable("This order was paid for elsewhere, so support must refund it.")
+    payment = standing.history.card_payments.get(order.id)
+    if payment and (payment.disputed_minor or not payment.left_to_refund.minor):
+        raise _not_refundable("This order's money has already gone back to the card.")
     if standing.esim.subscriber_id != order.subscriber_id:
         raise _not_refundable("This eSIM is no longer yours, so support must refund the order.")
     if standing.esim.is_terminated:

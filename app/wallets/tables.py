@@ -46,6 +46,8 @@ class EntryKind(Word):
     REFUND = auto()
     USAGE = auto()
     RENEWAL = auto()
+    DEPOSIT = auto()
+    DEPOSIT_REVERSAL = auto()
 
 
 class LedgerEntry(Record, table=True):

@@ -65,7 +65,10 @@ async def test_a_lost_top_up_is_added_and_charged_once(sandbox, operator):
 
 
 async def test_a_lost_refund_is_repaid_once(world):
-    operator, sandbox = (await world.gateway(self_refund_limit=100)).operator, world.sandbox
+    gateway = await world.gateway(
+        self_refund_limit=100, **for_every_provider(timeout_seconds=TIMEOUT)
+    )
+    operator, sandbox = gateway.operator, world.sandbox
 
     async def scenario(provider):
         subscriber, package = await operator.subscriber(), await operator.package(provider)

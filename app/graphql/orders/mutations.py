@@ -27,8 +27,9 @@ _WAIT = (
     f"How long to wait for it to settle: {DEFAULT_WAIT_SECONDS} unless given, "
     f"{MAX_WAIT_SECONDS} at most. It carries on regardless."
 )
-_BUYER = "For whom. An API key must name one; a subscriber is themself."
-_MAX_PRICE = "Refuse with PRICE_CHANGED above this."
+BUYER_TEXT = "For whom. An API key must name one; a subscriber is themself."
+MAX_PRICE_TEXT = "The price that the buyer saw, after any discount. A higher one is PRICE_CHANGED."
+PROMO_TEXT = "A promo code, in any case."
 
 
 @output
@@ -41,7 +42,10 @@ class OrderPayload(Payload):
 @input_type
 class Ordering:
     idempotency_key: str = field(KEY_TEXT)
-    payment: Payment | None = optional("WALLET unless given.")
+    payment: Payment | None = optional(
+        "WALLET unless given. To pay by card, use `startCardPayment`."
+    )
+    promo_code: str | None = optional(PROMO_TEXT)
     wait_seconds: int | None = optional(_WAIT)
 
 
@@ -50,8 +54,8 @@ class PurchaseEsimInput(Ordering):
     """A package to buy as a new eSIM."""
 
     package_id: strawberry.ID = field("A package from the catalogue.")
-    subscriber_id: strawberry.ID | None = optional(_BUYER)
-    max_price: Decimal | None = optional(_MAX_PRICE)
+    subscriber_id: strawberry.ID | None = optional(BUYER_TEXT)
+    max_price: Decimal | None = optional(MAX_PRICE_TEXT)
 
 
 @input_type
@@ -63,7 +67,7 @@ class PurchaseBestEsimInput(Ordering):
     min_validity_days: int | None = optional("Must last at least this long.")
     max_price: Decimal = field("The top price, in the store's currency.")
     allowance: Allowance | None = optional("Only this kind. The only way to get pay-as-you-go.")
-    subscriber_id: strawberry.ID | None = optional(_BUYER)
+    subscriber_id: strawberry.ID | None = optional(BUYER_TEXT)
 
 
 @input_type
@@ -72,7 +76,7 @@ class TopUpEsimInput(Ordering):
 
     esim_id: strawberry.ID = field("Which eSIM.")
     package_id: strawberry.ID = field("One of the eSIM's `topUpPackages`.")
-    max_price: Decimal | None = optional(_MAX_PRICE)
+    max_price: Decimal | None = optional(MAX_PRICE_TEXT)
 
 
 @input_type
@@ -90,7 +94,12 @@ async def _placed(
     place: Callable[[OrderTerms], Awaitable[tables.Order]],
 ) -> Result:
     wait = parse_wait(input.wait_seconds)
-    terms = OrderTerms(key=input.idempotency_key, payment=input.payment, max_price=input.max_price)
+    terms = OrderTerms(
+        key=input.idempotency_key,
+        payment=input.payment,
+        max_price=input.max_price,
+        promo_code=input.promo_code,
+    )
     order = await info.context.services.watcher.order(await place(terms), wait)
     return Result(order.failure, order=order)
 

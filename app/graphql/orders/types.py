@@ -14,11 +14,12 @@ from app.graphql.mutating import UserError
 from app.graphql.orders.eligibility import refund_offer, standing_of
 from app.graphql.paging import Node
 from app.graphql.providers.types import Provider, provider_of
-from app.graphql.refs import EsimType, SubscriberType
+from app.graphql.refs import CardPaymentType, EsimType, SubscriberType
 from app.graphql.scalars import Json
 from app.metering.tables import RenewalStatus
 from app.orders import records, tables
 from app.orders.tables import AttemptOutcome, OrderStatus, Payment, RefundStatus, Step
+from app.payments.tables import CardPayment
 from app.providers.values import OrderKind
 
 enum(
@@ -62,6 +63,10 @@ def attempts(root: tables.Order | tables.Refund, info: Info) -> Awaitable[list[t
 
 def review_reason(root: tables.Order | tables.Refund, info: Info) -> Awaitable[str | None]:
     return info.context.load(_review_reasons, root.id)
+
+
+def card_payment(root: tables.Order, info: Info) -> Awaitable[CardPayment | None] | None:
+    return info.context.find(CardPayment, root.card_payment_id) if root.card_payment_id else None
 
 
 def completed_at(root: tables.Refund) -> datetime | None:
@@ -133,7 +138,10 @@ class Order(Reviewable, Node):
     purchased_package: PurchasedPackage | None = field(AS_BOUGHT, path="package")
     package: Package | None = field(AS_BOUGHT, deprecated=SHARES_AN_ID)
     esim: EsimType | None = field("The eSIM; for a purchase, null until delivered.", esim_of)
-    price: Money = field("What the subscriber pays; zero if imported.")
+    price: Money = field("What the subscriber pays, after any discount; zero if imported.")
+    discount: Money = field("What a promo code took off.")
+    promo_code: str | None = field("The promo code that was used, if one was.")
+    card_payment: CardPaymentType | None = field("Null unless it is paid by card.", card_payment)
     payment: Payment = field("How it is paid for.")
     imported: bool = field("Whether it was made outside the gateway and found by a sync.")
     cost: Money | None = field("What the provider charges, if known.", needs=Scope.READ)

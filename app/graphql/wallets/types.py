@@ -25,6 +25,8 @@ enum(
     REFUND="An order was refunded.",
     USAGE="Pay-as-you-go data was used.",
     RENEWAL="A recurring package renewed.",
+    DEPOSIT="The subscriber added money by card.",
+    DEPOSIT_REVERSAL="A deposit was refunded or charged back, or that was undone.",
 )
 
 

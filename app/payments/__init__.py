@@ -1,0 +1,1 @@
+"""Card payments: authorize first, place the order, and capture only what is delivered."""

@@ -1,0 +1,139 @@
+"""What happens to a payment after it is paid: fees, refunds made or failed outside, disputes."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Self
+
+from sqlmodel import select
+
+from app.access.caller import SYSTEM
+from app.core import clock
+from app.core.errors import Refusal
+from app.esims.suspension import Suspensions
+from app.events.journal import money_data
+from app.events.tables import EventType
+from app.infra.database import Transaction
+from app.infra.jobs import BackOff, Jobs, Lease
+from app.orders.book import read_order
+from app.orders.repayment import ADVANCE_REFUND
+from app.orders.tables import Refund, RefundStatus
+from app.payments.book import PaymentBook, lock_payment
+from app.payments.processor import CardProcessor, CardRefund, Dispute
+from app.payments.tables import Attention, CardEntryKind, CardPayment
+from app.providers.errors import ProviderError, Rejected
+from app.wallets.tables import EntryKind
+
+_FEE_AWAITED_SECONDS = 3 * 86_400
+
+
+@dataclass(frozen=True, slots=True)
+class Totals:
+    """What the processor's lists say of one payment, in minor units."""
+
+    outside_refund: int
+    failed_refund: int
+    disputed: int
+    dispute_fee: int
+
+    @classmethod
+    def of(
+        cls, payment: CardPayment, refunds: Sequence[CardRefund], disputes: Sequence[Dispute]
+    ) -> Self:
+        ours = (each for each in refunds if each.reference == payment.refund_reference)
+        return cls(
+            outside_refund=sum(e.amount.minor for e in refunds if not (e.refund_id or e.failed)),
+            failed_refund=sum(each.amount.minor for each in ours if each.failed),
+            disputed=sum(each.withdrawn.minor for each in disputes),
+            dispute_fee=sum(each.fee.minor for each in disputes),
+        )
+
+
+@dataclass(slots=True)
+class Aftermath:
+    processor: CardProcessor | None
+    book: PaymentBook
+    suspensions: Suspensions
+    jobs: Jobs
+    suspend_on_dispute: bool
+
+    async def audit(self, lease: Lease, known: CardPayment) -> float | None:
+        """Read all that the processor has on a paid payment, and book what is new."""
+        if self.processor is None:
+            return None
+        reference = str(known.reference)
+        try:
+            fee = known.fee if known.fee_minor else (await self.processor.intent(reference)).fee
+            refunds = [each async for each in self.processor.refunds(reference)]
+            disputes = [each async for each in self.processor.disputes(reference)]
+        except Rejected:  # it belongs to another account, which `reconcile` reports
+            return None
+        except ProviderError as error:
+            raise BackOff(str(error)) from None
+        async with lease.transaction() as tx:
+            _, before = await lock_payment(tx, known)
+            totals = Totals.of(before, refunds, disputes)
+            payment = await self._book_disputes(tx, before, totals, disputes)
+            payment = await self._book_refunds(tx, payment, totals)
+            if fee and not payment.fee_minor:
+                payment = await self.book.book_total(tx, payment, CardEntryKind.FEE, fee.minor)
+            if reversed_more := _reversed(payment) - _reversed(before):
+                await self.book.post(tx, payment, EntryKind.DEPOSIT_REVERSAL, -reversed_more)
+            if payment.order_id and any(each.refund_id for each in refunds):
+                await self._wake_refund(tx, payment.order_id)
+        age = clock.seconds_since(payment.settled_at or payment.created_at)
+        return max(age * 3, 2) if fee is None and age < _FEE_AWAITED_SECONDS else None
+
+    async def _book_refunds(
+        self, tx: Transaction, before: CardPayment, totals: Totals
+    ) -> CardPayment:
+        book = self.book
+        payment = await book.book_total(
+            tx, before, CardEntryKind.OUTSIDE_REFUND, totals.outside_refund
+        )
+        payment = await book.book_total(
+            tx, payment, CardEntryKind.FAILED_REFUND, totals.failed_refund
+        )
+        if totals.outside_refund > before.outside_refund_minor:
+            await book.record(tx, EventType.PAYMENT_REFUNDED, payment)
+        if (
+            totals.failed_refund > before.failed_refund_minor
+            or totals.outside_refund < before.outside_refund_minor
+        ):
+            await book.record(tx, EventType.PAYMENT_REFUND_FAILED, payment)
+            payment = await book.flag(tx, payment, Attention.REFUND_FAILED)
+        return payment
+
+    async def _book_disputes(
+        self, tx: Transaction, before: CardPayment, totals: Totals, disputes: Sequence[Dispute]
+    ) -> CardPayment:
+        book, status = self.book, disputes[0].status if disputes else None
+        payment = await book.book_total(tx, before, CardEntryKind.DISPUTE, totals.disputed)
+        payment = await book.book_total(tx, payment, CardEntryKind.DISPUTE_FEE, totals.dispute_fee)
+        if status == before.dispute_status and totals.disputed == before.disputed_minor:
+            return payment
+        payment = await book.change(tx, payment, dispute_status=status)
+        told = {"disputeStatus": status, "disputed": money_data(payment.disputed)}
+        await book.record(tx, EventType.PAYMENT_DISPUTED, payment, **told)
+        charged_back = totals.disputed > before.disputed_minor
+        if charged_back and self.suspend_on_dispute and payment.order_id:
+            await self._suspend(tx, payment.order_id)
+        if charged_back or before.dispute_status is None:
+            payment = await book.flag(tx, payment, Attention.DISPUTED)
+        return payment
+
+    async def _suspend(self, tx: Transaction, order_id: str) -> None:
+        if esim_id := (await read_order(tx, order_id)).esim_id:
+            with suppress(Refusal):  # it has ended, or its provider cannot suspend
+                await self.suspensions.suspend_in(tx, SYSTEM, esim_id)
+
+    async def _wake_refund(self, tx: Transaction, order_id: str) -> None:
+        pending = select(Refund.id).filter_by(order_id=order_id, status=RefundStatus.PENDING)
+        self.jobs.enqueue(tx, ADVANCE_REFUND, *await tx.scalars(pending))
+
+
+def _reversed(payment: CardPayment) -> int:
+    """How much of a credited deposit has gone back to the card, and so must leave the wallet."""
+    if not payment.is_deposit or payment.failure:
+        return 0
+    return min(payment.outside_refund_minor + payment.disputed_minor, payment.received_minor)

@@ -1,0 +1,1 @@
+"""Promo codes: the operator makes them, and orders redeem them."""
