@@ -19,9 +19,10 @@ from app.infra.jobs import Schedule
 from app.infra.worker import Worker
 from app.metering.meter import BOOK_CHARGES, POLL_CHARGES
 from app.metering.series import SWITCH_RENEWAL
-from app.orders.book import ADVANCE_ORDER, RECURRING_ORDER
+from app.orders.book import ADVANCE_ORDER, ADVANCE_PAYMENT, RECURRING_ORDER
 from app.orders.repayment import ADVANCE_REFUND
 from app.outbox.courier import DELIVER_WEBHOOK, DISPATCH_EVENTS
+from app.payments.prompts import POLL_CARD_EVENTS
 from app.providers.protocol import Meters
 from app.services import Services
 from app.settings import Settings
@@ -42,6 +43,7 @@ def _register_queued_jobs(services: Services) -> None:
 
     handle(ADVANCE_ORDER, services.fulfilment.advance)
     handle(ADVANCE_REFUND, services.repayment.advance)
+    handle(ADVANCE_PAYMENT, services.cards.settlement.advance)
 
     handle(DESCRIBE_ESIM, services.installations.describe_later)
     handle(SWITCH_ESIM, services.suspensions.switch)
@@ -76,6 +78,9 @@ def _register_scheduled_jobs(services: Services, settings: Settings) -> None:
 
     handle(POLL_CHARGES, services.meter.poll, metering)
     handle(BOOK_CHARGES, services.meter.book_waiting, metering)
+
+    card_events = Schedule(settings.stripe.events_seconds if settings.stripe.enabled else 0)
+    handle(POLL_CARD_EVENTS, services.cards.prompts.poll_events, card_events)
 
     handle(WATCH_ALERTS, services.alert_watch.look, Schedule(settings.alert_seconds))
     handle(DISPATCH_EVENTS, services.courier.dispatch, Schedule(30))

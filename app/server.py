@@ -22,6 +22,7 @@ from app.infra.tracing import export_spans, flush_spans
 from app.services import Services
 from app.settings import Settings, load_settings
 from app.web.admission import Admission
+from app.web.card_webhooks import receive_card_event
 from app.web.catalog_cache import CatalogCache
 from app.web.downloads import download_report
 from app.web.engine import Engine
@@ -72,6 +73,7 @@ def build_app(settings: Settings, services: Services, graphiql: GraphiQL | None 
         ("GET", "/readyz", probes.ready),
         ("GET", "/metrics", probes.metrics),
         ("GET", "/reports/{name}", partial(download_report, services, admission)),
+        ("POST", "/webhooks/stripe", partial(receive_card_event, services.cards.prompts)),
         ("POST", "/webhooks/{slug}", partial(receive_webhook, services.inbox)),
         ("HEAD", "/webhooks/{slug}", partial(receive_webhook, services.inbox)),
     ]

@@ -33,12 +33,15 @@ from app.metering.renewals import Renewals
 from app.metering.series import RenewalSwitch
 from app.orders.checkout import Checkout
 from app.orders.fulfilment import Fulfilment
+from app.orders.quotes import Quotes
 from app.orders.refunds import RefundDesk
 from app.orders.repayment import Repayment
 from app.orders.review import ReviewDesk
 from app.orders.watching import Watcher
 from app.outbox.courier import Courier
 from app.outbox.endpoints import Endpoints
+from app.payments.cards import CardPayments
+from app.promos.codes import PromoCodes
 from app.providers.accounts import Accounts
 from app.providers.devices import DeviceList
 from app.providers.registry import Providers
@@ -87,6 +90,9 @@ class Services:
     histories: UsageHistories
     sweep: Sweep
 
+    quotes: Quotes
+    promos: PromoCodes
+    cards: CardPayments
     checkout: Checkout
     fulfilment: Fulfilment
     repayment: Repayment

@@ -29,6 +29,7 @@ from app.core.keyring import Keyring
 from app.environment.loading import FromVariables
 from app.infra.database_url import parse_database_url
 from app.infra.redis import check_redis_url
+from app.payments.stripe.settings import StripeSettings
 from app.providers.plugins import installed_plugins
 from app.subscribers.logins import DEFAULT_ISSUER
 from app.web.persisted import read_allow_list
@@ -125,6 +126,7 @@ class Settings(FromVariables):
     self_refund_days: int = Field(default=30, ge=1, le=3650)
     regions: dict[str, Countries] = {}
     providers: ProviderAccounts = Field(default_factory=lambda: ProviderAccounts.model_validate({}))
+    stripe: StripeSettings = Field(default_factory=StripeSettings)
 
     # Timing
     catalog_sync_seconds: Seconds = 6 * 3600

@@ -46,6 +46,7 @@ from app.orders.book import OrderBook
 from app.orders.checkout import Checkout
 from app.orders.fulfilment import Fulfilment
 from app.orders.handler import Deadlines
+from app.orders.quotes import Quotes
 from app.orders.refunds import RefundDesk
 from app.orders.repayment import Repayment
 from app.orders.review import ReviewDesk
@@ -53,6 +54,9 @@ from app.orders.sourcing import Sourcing
 from app.orders.watching import Watcher
 from app.outbox.courier import Courier
 from app.outbox.endpoints import Endpoints
+from app.payments.cards import CardPayments
+from app.payments.stripe.adapter import Stripe
+from app.promos.codes import PromoCodes
 from app.providers.accounts import Accounts
 from app.providers.devices import DeviceList
 from app.providers.plugins import installed_plugins
@@ -122,11 +126,25 @@ def wire(settings: Settings) -> Services:
     fulfilment = Fulfilment(
         db, providers, book, catalog, syncer, inventory, installations, jobs, deadlines
     )
-    repayment = Repayment(db, providers, book, inventory, fetcher, journal, jobs, deadlines)
-    refund_cap = RefundCap(settings.self_refund_limit, settings.self_refund_days)
-    checkout = Checkout(
-        db, book, catalog, inventory, top_ups, Sourcing(catalog, providers, accounts)
+    quotes = Quotes(db, catalog, inventory, top_ups)
+    cards = CardPayments(
+        Stripe(settings.stripe, redis) if settings.stripe.enabled else None,
+        settings.stripe,
+        deadlines,
+        db=db,
+        jobs=jobs,
+        hub=hub,
+        journal=journal,
+        ledger=ledger,
+        orders=book,
+        quotes=quotes,
+        suspensions=suspensions,
     )
+    repayment = Repayment(
+        db, providers, book, inventory, fetcher, journal, jobs, deadlines, cards.refunds
+    )
+    refund_cap = RefundCap(settings.self_refund_limit, settings.self_refund_days)
+    checkout = Checkout(db, book, quotes, Sourcing(catalog, providers, accounts), settings.currency)
     meter = Meter(db, providers, catalog, inventory, ledger, jobs)
     renewal_switch = RenewalSwitch(db, inventory, journal, jobs)
 
@@ -162,6 +180,9 @@ def wire(settings: Settings) -> Services:
         usage=usage,
         histories=UsageHistories(inventory, redis),
         sweep=Sweep(db, fetcher, freshness.fresh_seconds),
+        quotes=quotes,
+        promos=PromoCodes(db, settings.currency),
+        cards=cards,
         checkout=checkout,
         fulfilment=fulfilment,
         repayment=repayment,
@@ -203,6 +224,7 @@ async def closing(services: Services) -> AsyncIterator[Services]:
             services.redis,
             services.providers,
             services.accounts,
+            services.cards,
             services.devices,
             services.installations,
             services.top_ups,

@@ -15,6 +15,8 @@ from app.core.faults import BadSetting
 from app.core.redaction import redact_text
 from app.finance.books import imbalances
 from app.fleet.reconcile import differences
+from app.orders.tables import CARD_PROCESSOR
+from app.payments.reconcile import card_differences
 from app.providers.errors import ProviderError
 from app.services import Services
 
@@ -59,7 +61,8 @@ async def _sync(services: Services, slug: str, display: Progress) -> bool:
 
 
 def reconcile() -> None:
-    """Compare orders and eSIMs with each provider's lists, and ledgers with balances.
+    """Compare orders and eSIMs with each provider's lists, card payments with Stripe's, and ledgers
+    with balances.
 
     Exits with 1 if anything differs, or a provider could not be read.
     """
@@ -69,14 +72,17 @@ def reconcile() -> None:
         async for line in imbalances(services.db, [pricing.currency, *pricing.rates]):
             found += 1
             say(f"books: {line}")
-        for provider in services.providers:
+        others = {each.slug: differences(services.db, each) for each in services.providers}
+        if processor := services.cards.processor:
+            others[CARD_PROCESSOR] = card_differences(services.db, processor)
+        for slug, lines in others.items():
             try:
-                async for line in differences(services.db, provider):
+                async for line in lines:
                     found += 1
-                    say(f"{provider.slug}: {line}")
+                    say(f"{slug}: {line}")
             except ProviderError as error:
                 found += 1
-                say(f"{provider.slug}: could not be compared to the end: {error}")
+                say(f"{slug}: could not be compared to the end: {error}")
         return found
 
     found = with_services(work)

@@ -20,6 +20,8 @@ class ErrorCode(Word):
     RATE_LIMITED = auto()
     PROVIDER_UNAVAILABLE = auto()
     SUBSCRIBER_BLOCKED = auto()
+    AMOUNT_NOT_CHARGEABLE = auto()
+    PROMO_CODE_REFUSED = auto()
 
 
 class Refusal(Exception):

@@ -21,6 +21,8 @@ enum(
     RATE_LIMITED="A rate limit is used up; see `retryAfterSeconds`.",
     PROVIDER_UNAVAILABLE="The provider could not do it, or could not be asked.",
     SUBSCRIBER_BLOCKED="The operator has blocked this subscriber from ordering.",
+    AMOUNT_NOT_CHARGEABLE="A card cannot be charged this amount: it is too small, or not exact.",
+    PROMO_CODE_REFUSED="The promo code is unknown, spent or expired, or does not apply.",
 )
 enum(
     EsimStatus,
@@ -64,6 +66,7 @@ enum(
     "How an order is paid for.",
     WALLET="From the subscriber's wallet.",
     EXTERNAL="Paid elsewhere: neither the order nor its refund touches the wallet. API keys only.",
+    CARD="By card, through `startCardPayment`. Its refund goes back to the card.",
 )
 enum(
     RefundStatus,

@@ -15,6 +15,7 @@ from app.graphql.paging import Node
 from app.graphql.providers.types import provider_wallet
 from app.infra.columns import Record
 from app.orders.tables import ORDER, Order
+from app.payments.tables import CARD_PAYMENT, CardPayment
 from app.subscribers.tables import SUBSCRIBER, Subscriber
 from app.wallets.tables import WALLET, Wallet
 
@@ -23,6 +24,7 @@ _TABLES: dict[str | None, type[Record]] = {
     ESIM.prefix: Esim,
     ORDER.prefix: Order,
     WALLET.prefix: Wallet,
+    CARD_PAYMENT.prefix: CardPayment,
 }
 
 

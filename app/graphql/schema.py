@@ -23,6 +23,8 @@ from app.graphql.nodes import NodeQueries
 from app.graphql.orders.mutations import OrderMutations
 from app.graphql.orders.queries import OrderQueries
 from app.graphql.orders.review import ReviewMutations
+from app.graphql.payments.operations import PaymentMutations, PaymentQueries
+from app.graphql.promos.operations import PromoMutations, PromoQueries
 from app.graphql.providers.devices import DeviceQueries
 from app.graphql.providers.operations import ProviderMutations, ProviderQueries
 from app.graphql.scalars import SCALARS
@@ -43,6 +45,8 @@ class Query(
     SearchQueries,
     EsimQueries,
     OrderQueries,
+    PaymentQueries,
+    PromoQueries,
     CatalogQueries,
     PlaceQueries,
     MerchandisingQueries,
@@ -65,6 +69,8 @@ class Query(
 @output
 class Mutation(
     OrderMutations,
+    PaymentMutations,
+    PromoMutations,
     ReviewMutations,
     EsimMutations,
     SupportMutations,

@@ -15,10 +15,13 @@ from app.graphql.context import Context, Info, R
 from app.graphql.declare import arg, output
 from app.graphql.esims.types import Esim
 from app.graphql.orders.types import Order
+from app.graphql.payments.types import CardPayment
 from app.graphql.wallets.types import Wallet
 from app.infra.paging import DEFAULT_PAGE, MAX_PAGE, every_row
 from app.orders import tables as orders
 from app.orders.book import find_order
+from app.payments import tables as payments
+from app.payments.book import find_payment
 from app.subscribers.tables import SUBSCRIBER, Subscriber
 from app.wallets import tables as wallets
 
@@ -64,6 +67,14 @@ async def order_updated(
     return _follow(context, order.id, context.caller.visible(orders.Order).filter_by(id=order.id))
 
 
+async def card_payment_updated(
+    info: Info, payment_id: Annotated[strawberry.ID, arg("Which payment.")]
+) -> AsyncGenerator[payments.CardPayment, None]:
+    context, rows = info.context, info.context.caller.visible(payments.CardPayment)
+    payment = await find_payment(context.db, context.caller, payment_id)
+    return _follow(context, payment.id, rows.filter_by(id=payment.id))
+
+
 async def esim_updated(
     info: Info,
     esim_id: Annotated[strawberry.ID | None, arg("Only this eSIM.")] = None,
@@ -103,6 +114,9 @@ class Subscription:
 
     order_updated: Order = _subscription(
         "An order, and again as it or its refund moves.", order_updated
+    )
+    card_payment_updated: CardPayment = _subscription(
+        "A card payment, and again as it moves.", card_payment_updated
     )
     esim_updated: Esim = _subscription(
         "A subscriber's eSIMs one by one, newest first, then each new or changed one. With an API "

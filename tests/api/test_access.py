@@ -13,7 +13,7 @@ SCOPES = ["READ", "SALES", "SUPPORT", "FINANCE", "LOCATION", "ADMIN"]
 
 # Who may call each mutation besides ADMIN. "own" is a subscriber, on what is theirs.
 MUTATIONS = {
-    "own SALES": "purchaseEsim purchaseBestEsim topUpEsim",
+    "own SALES": "purchaseEsim purchaseBestEsim topUpEsim startCardPayment cancelCardPayment",
     "own SUPPORT FINANCE": "refundOrder",
     "own SUPPORT": "suspendEsim resumeEsim stopRenewal resumeRenewal",
     "own SALES SUPPORT": "renameEsim",
@@ -27,7 +27,7 @@ MUTATIONS = {
         setTiers createAlertRule deleteAlertRule""",
     "FINANCE": """resolveOrder resolveRefund debitWallet correctWallet setMarkup setPackageHidden
         setPackageName addHidingRule removeHidingRule updateShopSettings
-        fundProviderPool""",
+        createPromoCode updatePromoCode dismissCardPaymentAttention fundProviderPool""",
     "": """eraseSubscriber providerCommand createApiKey revokeApiKey createWebhookEndpoint
         updateWebhookEndpoint deleteWebhookEndpoint rotateWebhookSecret pingWebhookEndpoint
         replayWebhookDelivery""",
@@ -37,6 +37,7 @@ FIELDS = {
     " ".join(SCOPES): """Query.subscribers Query.providers Query.unassignedEsims Query.batch
         Query.batches Query.estimatePurchase Query.alerts Query.alertRules Query.hiddenPackages
         Query.packageProblems Query.catalogSyncs Query.hidingRules Package.leastPrice
+        Query.promoCodes
         Package.listedName
         Esim.provider Package.cost Package.provider Order.cost Order.provider Order.attempts
         Order.reviewReason Order.providerReference Query.search""",

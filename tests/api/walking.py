@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from graphql import get_named_type, get_nullable_type, is_enum_type, is_leaf_type, is_list_type
 
+from app.payments.tables import CARD_PAYMENT
 from tests.support.client import key, schema
 
 
@@ -34,6 +35,7 @@ async def household(operator, sandbox):
         "Order": order["id"],
         "Wallet": wallet["id"],
         "Package": package["id"],
+        **dict.fromkeys(("CardPayment", "paymentId"), CARD_PAYMENT.new()),  # see tests/payments
         "topUpPackage": top_up["id"],
         "subscriberId": client.id,
         "esimId": esim["id"],

@@ -16,7 +16,9 @@ async def test_every_node_is_an_entity_that_the_same_callers_see(gateway, operat
 
     providers = (await operator.data("{ providers { wallet { id } } }"))["providers"]
     references = [
-        *({"__typename": name, "id": home.values[name]} for name in KINDS),
+        *(
+            {"__typename": name, "id": home.values[name]} for name in KINDS if name != "CardPayment"
+        ),  # no Stripe here
         {"__typename": "Package", "id": home.values["topUpPackage"]},
         {"__typename": "Wallet", "id": providers[0]["wallet"]["id"]},
     ]
