@@ -1,13 +1,17 @@
 """A release writes a database and is killed in mid-trade. Today's code carries on from there."""
 
+from contextlib import asynccontextmanager
+
 import pytest
 from graphql import build_schema
 
 from app.core.sizes import MB
 from tests.orders.steps import placed, price, states, until_faulted
 from tests.support.client import PROVIDERS, amount
-from tests.support.gateway import ROOT, gateway_process
+from tests.support.gateway import ROOT, free_port, gateway_process, kill, start_command
 from tests.support.releases import RELEASES, unpack_release
+from tests.support.sandbox import SandboxControl
+from tests.support.waiting import eventually
 
 pytestmark = [pytest.mark.slow, pytest.mark.both_stores]
 
@@ -33,12 +37,32 @@ def released_mutations(version):
     return set(build_schema(text).mutation_type.fields)
 
 
+@asynccontextmanager
+async def sandbox_of(code, folder):
+    """The release's own simulators, since today's have traps that it falls into."""
+    port, written = free_port(), folder / "sandbox.env"
+    process = await start_command(
+        *("sandbox", "--port", port, "--env-file", written, "--no-limits", "--settle-seconds", 0),
+        environment={"PYTHONPATH": str(code)},
+        cwd=folder,
+    )
+    try:
+        await eventually(written.exists, timeout=60)
+        variables = dict(line.split("=", 1) for line in written.read_text().splitlines())
+        control = SandboxControl(f"http://127.0.0.1:{port}", variables)
+        yield control
+        await control.close()
+    finally:
+        await kill(process)
+
+
 @pytest.mark.parametrize("version", RELEASES)
 async def test_what_it_stored_reads_the_same_and_its_open_orders_settle(version, world, tmp_path):
     if (code := unpack_release(version, tmp_path)) is None:
         pytest.skip("this checkout does not have the release's commit")
-    await world.prepare(empty=True)
-    sandbox, environment = world.sandbox, await world.environment() | {"PYTHONPATH": str(code)}
+    await world.prepare(empty=True, providers=[])
+    sandbox = world.sandbox = await world.stack.enter_async_context(sandbox_of(code, tmp_path))
+    environment = await world.environment() | {"PYTHONPATH": str(code)}
 
     async with gateway_process(world.http, environment, tmp_path) as old:
         served = (await old.operator.data(MUTATIONS))["__schema"]["mutationType"]["fields"]
