@@ -15,7 +15,7 @@ from app.esims.tables import Esim
 from app.infra.database import Database
 from app.infra.flights import CLAIM_POLL_SECONDS, Claims, Flights
 from app.infra.redis import SharedRedis
-from app.providers.errors import Garbled, OutcomeUnknown, ProviderError, Unreachable
+from app.providers.errors import Garbled, HalfRead, OutcomeUnknown, ProviderError, Unreachable
 from app.providers.protocol import ReadsWholeAccount
 from app.providers.registry import Providers
 from app.providers.values import Reading
@@ -147,6 +147,9 @@ class Fetcher:
         readings = {e.id: r for e in known if isinstance(r := answers.get(e.handle), Reading)}
         samples = await self._store.save({e.id: e.revision for e in known}, readings, asked_at)
         errors = {e.id: r for e in esims if isinstance(r := answers.get(e.handle), ProviderError)}
+        if halves := {key: error for key, error in errors.items() if isinstance(error, HalfRead)}:
+            await self._store.save_states({e.id: e.revision for e in esims}, halves)
+            errors |= {key: half.cause for key, half in halves.items()}
         missing = OutcomeUnknown("the provider left this eSIM out")
         return {esim.id: samples.get(esim.id) or errors.get(esim.id, missing) for esim in esims}
 

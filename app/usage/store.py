@@ -5,7 +5,7 @@ older read can only fill a key that nobody asks for any more.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 from sqlalchemy import bindparam
@@ -18,7 +18,8 @@ from app.events.journal import Journal
 from app.infra.cache import Cache
 from app.infra.database import Database, Queries
 from app.infra.redis import SharedRedis
-from app.providers.values import Reading
+from app.providers.errors import HalfRead
+from app.providers.values import InstallState, Reading
 from app.usage.tables import LastReading
 
 _CACHE_SECONDS = 3600
@@ -40,6 +41,14 @@ def cache_key(esim_id: str, revision: int) -> str:
 async def stored_samples(db: Queries, esim_ids: Sequence[str]) -> dict[str, Sample]:
     rows = await db.all(_STORED, {"ids": list(esim_ids)})
     return {row.esim_id: Sample(row.reading, row.fetched_at, row.revision) for row in rows}
+
+
+def _still_installed(sample: Sample, old: Sample | None) -> Sample:
+    """Not every read of a provider tells the install state, and silence does not undo it."""
+    known = old.reading.install_state if old else None
+    if sample.reading.install_state or known in (None, InstallState.NOT_INSTALLED):
+        return sample
+    return replace(sample, reading=replace(sample.reading, install_state=known))
 
 
 class ReadingStore:
@@ -84,7 +93,7 @@ class ReadingStore:
                 overtaken = old and old.revision == esim.revision and old.fetched_at > asked_at
                 if sample.revision != esim.revision or overtaken:
                     continue
-                kept[esim.id] = sample
+                kept[esim.id] = samples[esim.id] = sample = _still_installed(sample, old)
                 seen = await self._inventory.observe(
                     tx, esim, sample.reading.status, sample.reading.suspended
                 )
@@ -97,6 +106,16 @@ class ReadingStore:
                 await tx.execute(of_these.values(read_revision=Esim.revision))
         await self._remember(kept)
         return samples
+
+    async def save_states(
+        self, revisions: Mapping[str, int], halves: Mapping[str, HalfRead]
+    ) -> None:
+        """A termination or suspension counts even when no usage came with it."""
+        async with self._db.transaction() as tx:
+            for esim in await lock_esims(tx, halves):
+                if esim.revision == revisions[esim.id]:
+                    half = halves[esim.id]
+                    await self._inventory.observe(tx, esim, half.status, half.suspended)
 
     async def _remember(self, samples: Mapping[str, Sample]) -> None:
         await self._cache.set_many(
