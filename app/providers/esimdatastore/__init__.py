@@ -1,6 +1,7 @@
 """eSIM Data Store: prepaid plans, sold as asynchronous orders against a dollar wallet."""
 
 from app.providers.esimdatastore.adapter import Adapter
+from app.providers.esimdatastore.assumptions import ASSUMPTIONS
 from app.providers.esimdatastore.settings import Settings
 from app.providers.plugins import ProviderPlugin
 
@@ -13,4 +14,5 @@ PLUGIN = ProviderPlugin(
     simulator="app.sandbox.esimdatastore:Simulator",
     position=1,
     idempotency_keys=True,
+    assumptions=ASSUMPTIONS,
 )

@@ -1,6 +1,7 @@
 """NXTL: pay-as-you-go eSIMs, issued by jobs and billed to one pooled balance."""
 
 from app.providers.nxtl.adapter import Adapter
+from app.providers.nxtl.assumptions import ASSUMPTIONS
 from app.providers.nxtl.settings import Settings
 from app.providers.plugins import ProviderPlugin
 
@@ -13,4 +14,5 @@ PLUGIN = ProviderPlugin(
     simulator="app.sandbox.nxtl:Simulator",
     position=3,
     idempotency_keys=True,
+    assumptions=ASSUMPTIONS,
 )

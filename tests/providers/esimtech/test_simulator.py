@@ -150,6 +150,7 @@ async def test_each_host_refuses_the_other_dialect(sandbox, connect, adapter, di
 @pytest.mark.parametrize("style", ["query", "header"])
 async def test_a_wrong_token_is_refused_and_shown_nowhere(sandbox, connect, caplog, capsys, style):
     caplog.set_level(logging.DEBUG)
+    caplog.set_level(logging.DEBUG, "httpx")  # which a gateway in an earlier test has silenced
     settings = sandbox.settings_for("esimtech") | {"token": "wrong-secret", "auth_style": style}
     adapter = connect(**settings)
     with pytest.raises(Unauthorized) as refused:
