@@ -1,8 +1,11 @@
 """An A4 page in a font that has Latin, Cyrillic and Greek, for reports and receipts."""
 
+import asyncio
+import logging
 import tempfile
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -11,9 +14,13 @@ from typing import Any
 import pymupdf_fonts
 from fpdf import FPDF, FontFace
 
+BOLD = FontFace(emphasis="B")
 _FAMILY = "noto"
 _FONTS = {"": "notos", "B": "notosbo"}  # Noto Sans, by style
 _INK, _GREY, _SHADE = (24, 32, 48), (105, 113, 128), (243, 245, 249)
+
+# It logs every table of the font that it trims, for every document.
+logging.getLogger("fontTools").setLevel(logging.ERROR)
 
 
 @cache
@@ -61,8 +68,20 @@ class Document(FPDF):
         return " ".join(shown.split()) or None
 
 
-def render(title: str, draw: Callable[[Document], None], *, landscape: bool = False) -> bytes:
+async def render(title: str, draw: Callable[[Document], None], *, landscape: bool = False) -> bytes:
+    loop = asyncio.get_running_loop()
+    return await loop.run_in_executor(_printer(), _render, title, draw, landscape)
+
+
+@cache
+def _printer() -> ThreadPoolExecutor:
+    """One at a time, so that a burst of downloads leaves the event loop its share."""
+    return ThreadPoolExecutor(1, "pdf")
+
+
+def _render(title: str, draw: Callable[[Document], None], landscape: bool) -> bytes:
     document = Document(orientation="L" if landscape else "P", format="A4")
+    document.alias_nb_pages("")  # or a "{nb}" in a name would become the number of pages
     # fpdf takes fonts only from files, and reads them until the document is written.
     with tempfile.TemporaryDirectory() as folder:
         for style, name in _FONTS.items():

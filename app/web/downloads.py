@@ -1,9 +1,10 @@
-"""/reports/<month>.csv and .pdf."""
+"""/reports/<month>.csv and .pdf, and /receipts/<id>.pdf."""
 
 import tempfile
 from collections.abc import Iterator
 from typing import TextIO
 
+from sqlmodel import select
 from starlette.requests import Request
 from starlette.responses import Response, StreamingResponse
 
@@ -11,7 +12,9 @@ from app.access.caller import Scope, Unauthenticated
 from app.finance.report import Month, Report
 from app.finance.spreadsheet import write_csv
 from app.graphql.declare import require
+from app.receipts.tables import RECEIPT, Receipt
 from app.services import Services
+from app.subscribers.tables import Subscriber
 from app.web.admission import Admission
 from app.web.errors import RequestError
 from app.web.requests import NO_STORE
@@ -26,7 +29,7 @@ async def download_report(services: Services, admission: Admission, request: Req
     if form not in ("csv", "pdf"):
         raise RequestError("NOT_FOUND", "A report ends in .csv or .pdf.", 404)
     report = Report(services.db, services.catalog.pricing.currency, Month.parse(name))
-    headers = NO_STORE | {"Content-Disposition": f'attachment; filename="{report.month}.{form}"'}
+    headers = _saved_as(f"{report.month}.{form}")
     if form == "pdf":
         from app.finance.printout import render_pdf  # fpdf and its fonts are large, and seldom used
 
@@ -39,6 +42,25 @@ async def download_report(services: Services, admission: Admission, request: Req
         file.close()
         raise
     return StreamingResponse(_contents(file), headers=headers, media_type="text/csv")
+
+
+async def download_receipt(services: Services, admission: Admission, request: Request) -> Response:
+    caller = await admission.admit(request, request.headers.get("authorization"))
+    receipt_id, _, form = request.path_params["name"].rpartition(".")
+    own = caller.visible(Receipt).filter_by(id=receipt_id)
+    receipt = await services.db.first(own) if RECEIPT.matches(receipt_id) else None
+    if receipt is None or form != "pdf":
+        raise RequestError("NOT_FOUND", "There is no such receipt.", 404)
+    from app.receipts.printout import render_receipt
+
+    [customer] = await services.db.all(select(Subscriber).filter_by(id=receipt.subscriber_id))
+    content = await render_receipt(receipt, customer, services.receipts.seller)
+    headers = _saved_as(f"receipt-{receipt.number}.pdf")
+    return Response(content, headers=headers, media_type="application/pdf")
+
+
+def _saved_as(name: str) -> dict[str, str]:
+    return NO_STORE | {"Content-Disposition": f'attachment; filename="{name}"'}
 
 
 def _contents(file: TextIO) -> Iterator[str]:

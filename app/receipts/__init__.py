@@ -1,0 +1,1 @@
+"""A numbered receipt for each completed order and refund."""
