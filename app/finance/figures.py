@@ -26,6 +26,11 @@ class Sums:
     revenue_of_unknown_cost: int = 0
     refunds_left_out: int = 0
     from_wallets: int = 0
+    discounts: int = 0
+    card_fees: int = 0
+    disputes: int = 0
+    uncollected: int = 0
+    from_cards: int = 0
 
     @classmethod
     def of(cls, row: Any) -> Self:
@@ -53,6 +58,13 @@ def summed(lines: sa.Subquery) -> list[Any]:
         "revenue_of_unknown_cost": sa.case((~known, line.revenue)),
         "refunds_left_out": sa.case((~known, line.refunded)),
         "from_wallets": sa.case((line.from_wallet, line.revenue - line.refunded)),
+        "discounts": line.discount,
+        "card_fees": line.card_fee,
+        "disputes": line.disputed,
+        "uncollected": line.uncollected,
+        "from_cards": sa.case(
+            (line.from_card, line.revenue - line.refunded - line.disputed - line.uncollected)
+        ),
     }
     return [sa.func.coalesce(sa.func.sum(value), 0).label(name) for name, value in values.items()]
 
@@ -76,6 +88,15 @@ class Figures:
     revenue_of_unknown_cost: Money
     refunds_left_out: Money
     from_wallets: Money
+    discounts: Money
+    card_fees: Money
+    disputes: Money
+    uncollected: Money
+    from_cards: Money
+
+    @property
+    def known_margin_after_cards(self) -> Money:
+        return self.known_margin - self.card_fees - self.disputes - self.uncollected
 
     @classmethod
     def of(
@@ -107,4 +128,9 @@ class Figures:
             revenue_of_unknown_cost=money(sums.revenue_of_unknown_cost),
             refunds_left_out=money(sums.refunds_left_out),
             from_wallets=money(sums.from_wallets),
+            discounts=money(sums.discounts),
+            card_fees=money(sums.card_fees),
+            disputes=money(sums.disputes),
+            uncollected=money(sums.uncollected),
+            from_cards=money(sums.from_cards),
         )

@@ -1,6 +1,6 @@
 """The report as a PDF."""
 
-import asyncio
+from collections.abc import Mapping
 
 from app.core import clock
 from app.core.money import Money
@@ -20,6 +20,13 @@ _COLUMNS = {
     "Net margin": "margin",
     "Known margin": "known_margin",
 }
+# Left out of a month that has none of them.
+_CARD_COLUMNS = {
+    "Discounts": "discounts",
+    "Card fees": "card_fees",
+    "Disputes": "disputes",
+    "Not collected": "uncollected",
+}
 
 
 async def render_pdf(report: Report) -> bytes:
@@ -30,19 +37,23 @@ async def render_pdf(report: Report) -> bytes:
         **{each.lower(): await report.largest(each, MAX_ROWS) for each in Grouping},
     }
 
+    columns = _COLUMNS | {k: v for k, v in _CARD_COLUMNS.items() if getattr(totals, v).minor}
+    if totals.known_margin_after_cards != totals.known_margin:
+        columns["After card costs"] = "known_margin_after_cards"
+
     def draw(document: Document) -> None:
         made = f"{clock.now():%Y-%m-%d %H:%M}"
         document.paragraph(f"Amounts in {report.currency}. Days in UTC. Made {made}.", 9, grey=True)
-        _table(document, "Total", "Month", Slice([totals], False))
+        _table(document, "Total", "Month", columns, Slice([totals], False))
         if totals.unknown_lines:
             document.ln(2)
             document.paragraph(_left_out(totals), 9, grey=True)
         for subject, rows in sections.items():
             if rows.items:
-                _table(document, f"By {subject}", subject.title(), rows)
+                _table(document, f"By {subject}", subject.title(), columns, rows)
 
     title = f"Monthly report, {report.month.start:%B %Y}"
-    return await asyncio.to_thread(render, title, draw, landscape=True)
+    return await render(title, draw, landscape=True)
 
 
 def _left_out(totals: Figures) -> str:
@@ -53,7 +64,13 @@ def _left_out(totals: Figures) -> str:
     )
 
 
-def _table(document: Document, title: str, first_heading: str, rows: Slice[Figures]) -> None:
+def _table(
+    document: Document,
+    title: str,
+    first_heading: str,
+    columns: Mapping[str, str],
+    rows: Slice[Figures],
+) -> None:
     document.ln(7)
     if document.will_page_break(28):
         document.add_page()
@@ -61,12 +78,12 @@ def _table(document: Document, title: str, first_heading: str, rows: Slice[Figur
     if rows.has_more:
         document.paragraph(f"The {MAX_ROWS} largest by revenue; the CSV has all.", 9, grey=True)
     document.ln(1)
-    widths = (60, 15, *[23] * len(_COLUMNS))
-    with document.figures((first_heading, "Orders", *_COLUMNS), widths, 8) as table:
+    widths = (60, 15, *[23] * len(columns))
+    with document.figures((first_heading, "Orders", *columns), widths, 8) as table:
         for row in rows.items:
             name = document.printable(row.name and row.name[:_MAX_LABEL]) or row.key
             label = f"{name} ({row.provider})" if row.provider else name
-            amounts = (_amount(getattr(row, each)) for each in _COLUMNS.values())
+            amounts = (_amount(getattr(row, each)) for each in columns.values())
             table.row((label, f"{row.orders:,}", *amounts))
 
 

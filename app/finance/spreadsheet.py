@@ -26,6 +26,12 @@ _COLUMNS = (
     "unknown_lines",
     "revenue_of_unknown_cost",
     "refunds_left_out",
+    "discounts",
+    "card_fees",
+    "disputes",
+    "uncollected",
+    "from_cards",
+    "known_margin_after_cards",
 )
 
 

@@ -8,7 +8,10 @@ from pypdf import PdfReader
 
 AMOUNTS = ("revenue", "subscriberRefunds", "cost", "providerRefunds", "margin")
 _KNOWN = ("knownCost", "knownMargin", "fromWallets", "revenueOfUnknownCost", "refundsLeftOut")
-_ROW = "key name orders unknownLines " + " ".join(f"{n} {{ amount }}" for n in AMOUNTS + _KNOWN)
+_OF_CARDS = ("discounts", "cardFees", "disputes", "fromCards", "knownMarginAfterCards")
+_ROW = "key name orders unknownLines " + " ".join(
+    f"{n} {{ amount }}" for n in AMOUNTS + _KNOWN + _OF_CARDS
+)
 _REPORT = f"""query($month: String!) {{ monthlyReport(month: $month) {{
   totals {{ ...Row }} byDay {{ ...Row }} byProvider {{ ...Row }} csvPath pdfPath
   byPackage {{ nodes {{ ...Row }} }} bySubscriber {{ nodes {{ ...Row }} }} }} }}

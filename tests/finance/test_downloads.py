@@ -14,6 +14,7 @@ AS_TEXT = {
     "Иван Петров": "Иван Петров",
     "Łukasz Żółć": "Łukasz Żółć",
     "Νίκος Παπάς 🌍": "Νίκος Παπάς 🌍",
+    "**Bold** {nb}": "**Bold** {nb}",
     "山田太郎": "山田太郎",
 }
 
@@ -29,7 +30,7 @@ async def test_names_stay_text_in_both_forms(operator):
 
     cells = {row["key"]: row["name"] for row in csv_rows(sheet) if row["group"] == "subscriber"}
     assert cells == {ids[name]: cell for name, cell in AS_TEXT.items()}
-    for name in ("Zoë Dvořák-Łoś", "Иван Петров", "Łukasz Żółć", "Νίκος Παπάς"):
+    for name in ("Zoë Dvořák-Łoś", "Иван Петров", "Łukasz Żółć", "Νίκος Παπάς", "**Bold** {nb}"):
         assert f"{name} 1 6.10" in printed
     assert f"{package['name']} (esimfly)" in printed
     assert ids["山田太郎"] in printed

@@ -88,6 +88,7 @@ async def test_a_worked_month(world):
     total, *rows = csv_rows(await download(operator, month["csvPath"]))
     assert ",".join(total.values()) == (
         f"total,{this_month()},,USD,6,44.50,8.88,unknown,7.00,unknown,26.79,4.84,27.99,1,10.99,0.00"
+        ",0.00,0.00,0.00,0.00,0.00,4.84"
     )
     for group in ("day", "provider", "package", "subscriber"):
         revenues = [Decimal(row["revenue"]) for row in rows if row["group"] == group]

@@ -77,8 +77,11 @@ class ReportRow:
     name: str | None = field("The package's or subscriber's name.")
     provider: str | None = field("The slug of the package's provider.")
     orders: int = field("Completed purchases and top-ups.")
-    revenue: Money = field("Charged for orders, renewals and pay-as-you-go usage.")
-    subscriber_refunds: Money = field("Refunded to subscribers.")
+    revenue: Money = field("Charged for orders, renewals and pay-as-you-go usage, after discounts.")
+    discounts: Money = field("What promo codes took off. `revenue` is already net of it.")
+    subscriber_refunds: Money = field(
+        "Refunded to subscribers, also from the card processor's dashboard."
+    )
     cost: Money | None = field("Charged by providers; null if any part of it is unknown.")
     provider_refunds: Money | None = field("Returned by providers; null if any part is unknown.")
     margin: Money | None = field("Revenue less cost, net of both refunds; null if either is null.")
@@ -91,6 +94,15 @@ class ReportRow:
     revenue_of_unknown_cost: Money = field("The revenue that `knownMargin` leaves out.")
     refunds_left_out: Money = field("The refunds to subscribers that `knownMargin` leaves out.")
     from_wallets: Money = field("Revenue less refunds that went through wallets' ledgers.")
+    card_fees: Money = field("The card processor's fees for payments, deposits and disputes.")
+    disputes: Money = field("Taken back by chargebacks on orders, less what was won back.")
+    uncollected: Money = field("Revenue from card orders whose payment could not be captured.")
+    from_cards: Money = field(
+        "Card orders' revenue less refunds, disputes and what is uncollected."
+    )
+    known_margin_after_cards: Money = field(
+        "`knownMargin` less `cardFees`, `disputes` and `uncollected`."
+    )
 
 
 @output
