@@ -17,6 +17,7 @@ from app.esims.tables import Esim
 from app.esims.top_ups import TopUpPackages
 from app.infra.database import Database, Queries
 from app.infra.jobs import Lease
+from app.metering.tables import RenewalStatus, Series
 from app.orders.checkout import Checkout, OrderTerms
 from app.orders.tables import Order, OrderStatus, Refund, RefundStatus
 from app.providers.protocol import TopsUp
@@ -54,6 +55,8 @@ class AutomaticTopUps:
         esim = await read_esim(self.db, str(alert.esim_id))
         _check_still_wanted(alert, esim, reading)
         await _check_not_declined(self.db, rule, esim)
+        if rule.metric is AlertMetric.DAYS_LEFT:
+            await _check_not_renewing(self.db, esim)
         package = await self._cheapest(_needs(rule, esim, reading), esim)
         async with lease.transaction() as tx:
             await tx.lock(select(AlertRule).filter_by(id=rule.id))
@@ -94,6 +97,12 @@ async def _check_not_declined(db: Queries, rule: AlertRule, esim: Esim) -> None:
     )
     if await db.count(declined):
         raise _not_now("The eSIM's last top-up was refunded, so the next must be ordered by hand.")
+
+
+async def _check_not_renewing(db: Queries, esim: Esim) -> None:
+    renewing = select(Series).filter_by(status=RenewalStatus.RENEWING).join(Order)
+    if await db.count(renewing.where(Order.esim_id == esim.id)):
+        raise _not_now("The eSIM's package renews by itself.")
 
 
 async def _check_cap(db: Queries, rule: AlertRule, alert: Alert, price: Money) -> None:

@@ -161,7 +161,9 @@ class Importer:
         vaguer = profile.status is EsimStatus.ACTIVE and esim.plan_status is EsimStatus.DEPLETED
         status = None if vaguer else profile.status
         seen = await self.inventory.observe(tx, esim, status, profile.suspended)
-        told = {} if esim.described else install_columns(profile)
+        told = install_columns(profile)
+        if esim.described:  # release 1.0 kept no phone number or SIM PIN
+            told = {name: value for name, value in told.items() if not getattr(esim, name)}
         if seen.status is not esim.status:
             await self.inventory.revise(tx, seen, **told)
         elif told != {name: self.db.keyring.reveal(getattr(esim, name)) for name in told}:

@@ -32,6 +32,9 @@ _COLUMNS = {
 }
 _HEADER_WITHIN = 50
 _SCIENTIFIC = re.compile(r"\d(?:[.,]\d+)?E\+\d+|\d[.,]\d+E\d+", re.IGNORECASE)
+_MADE_A_NUMBER = re.compile(r"\d+[.,]0+|\d{1,3}(?:,\d{3})+")
+# What a failed lookup or an export leaves in an empty cell. As an id, it would be one customer.
+_NO_VALUE = re.compile(r"#(N/A|NV|NAME\?|[A-Z/0]+!)|N/A|NaN|nan|NULL|null|None|undefined|\\N|-+")
 # The two ways in which people make a spreadsheet keep digits as text.
 _KEPT_AS_TEXT = re.compile(r"""="(.*)"|'(\d[\w ]*)""")
 
@@ -141,15 +144,21 @@ def _columns_of(header: list[str], row: int) -> dict[str, int]:
 
 
 def _entry(row: int, cells: dict[str, str]) -> Entry:
+    cells = {name: "" if _NO_VALUE.fullmatch(cell) else cell for name, cell in cells.items()}
     for label, value in (("ICCID", cells["iccid"]), ("external id", cells["external_id"])):
         if not value:
-            raise ValueError(f"the {label} is empty")
+            raise ValueError(f"the {label} is empty, or only a mark such as #N/A")
+        if _MADE_A_NUMBER.fullmatch(value):
+            raise ValueError(
+                f"the {label} {value} was written as a number; "
+                "export again with the column formatted as text"
+            )
         if _SCIENTIFIC.fullmatch(value):
             raise ValueError(
                 f"a spreadsheet turned the {label} into {value}, and its digits are lost; "
                 "export again with the column formatted as text"
             )
-    iccid = cells.pop("iccid")
+    iccid = unicodedata.normalize("NFKC", cells.pop("iccid"))  # full-width digits
     if not is_iccid(iccid):
         raise ValueError(f"{iccid[:40]!r} is not an ICCID")
     return Entry(row, normalize_iccid(iccid), Details.parse(**cells))

@@ -64,7 +64,7 @@ class Renewals:
             held = await _instalments(tx, order, series, reading) if reading else None
             booked = [await self._book(tx, order, each) for each in await _new(tx, esim, held)]
             status = await self._status(tx, order, esim, series, held, renewed=any(booked))
-            if status is not series.status:
+            if status is not series.status or series.switching:
                 await self.switch.want(tx, order, series, status)
             elif any(booked):
                 await tx.change(series, on_credit=False)

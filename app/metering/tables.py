@@ -55,7 +55,8 @@ class Series(Record, table=True):
 
     __tablename__ = "series"
 
-    id: str = identifier(primary_key=True, foreign_key="orders.id")  # the order that began it
+    # The order that began it. An imported one is deleted if the sale proves to be our own.
+    id: str = identifier(primary_key=True, foreign_key="orders.id", ondelete="CASCADE")
     # The provider's. It is kept because the first instalment leaves its list once it has run.
     name: str | None = None
     status: RenewalStatus = word(RenewalStatus)

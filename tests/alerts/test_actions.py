@@ -128,6 +128,15 @@ async def test_days_are_topped_up_and_a_short_wallet_is_reported(sandbox, operat
     assert found[broke.id]["failure"]["code"] == "INSUFFICIENT_FUNDS"
     assert await broke.wallet() == (0, 0)
 
+    italy = await operator.packages(provider="esimtech", countries=["IT"])
+    monthly = (await subscriber.buy(next(each for each in italy if each["recurrence"])))["esim"]
+    await run_down(sandbox, operator, monthly, left=GB)
+    given = {"action": "TOP_UP", "monthlyCap": "50", "esimId": monthly["id"]}
+    [alert] = await fired(
+        operator, await create_rule(operator, "DAYS_LEFT", 32, **given), 1, has_acted
+    )
+    assert alert["failure"]["message"] == "The eSIM's package renews by itself."
+
 
 async def test_only_an_esim_in_use_is_topped_up_once_and_not_again_after_a_refund(
     sandbox, operator, subscriber

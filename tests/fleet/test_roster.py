@@ -58,7 +58,9 @@ REFUSED = {
         B, "8,91E+18"
     ),
     "row 3: a spreadsheet turned the external id": table().replace("001002", "1.2E+15"),
-    "row 2: '#N/A' is not an ICCID": table().replace(A, "#N/A"),
+    "row 2: 'pending' is not an ICCID": table().replace(A, "pending"),
+    "row 2: the external id is empty, or only a mark": table().replace("c-1", "#N/A"),
+    "row 3: the external id 1002.0 was written as a number": table().replace("001002", "1002.0"),
     "row 2: the external id is empty": table().replace("c-1", ""),
     "row 2: email is not an email address": table().replace("@", " at "),
     "row 2: has more cells than the header": table().replace("Zoë Müller", "Müller, Zoë"),

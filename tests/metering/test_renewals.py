@@ -3,8 +3,12 @@
 import pytest
 
 from app.core.sizes import GB, MB
+from app.fleet.reconcile import differences
+from app.providers.operations import Purchase
+from tests.finance.steps import figures, report
+from tests.fleet.steps import fleet, kinds, sync
 from tests.metering.steps import entries, recorded
-from tests.support.client import amount, codes
+from tests.support.client import amount, codes, key
 from tests.support.waiting import eventually
 from tests.usage.steps import calls_to
 
@@ -112,6 +116,39 @@ async def test_the_operator_can_allow_one_instalment_on_credit(sandbox, operator
     await operator.credit(subscriber, 10 * price)
     await after_two_checks(sandbox)
     assert await subscriber.order(order, "renewalStatus") == {"renewalStatus": "STOPPED"}
+
+
+async def test_renewals_paid_elsewhere_are_announced_also_of_an_imported_series(
+    gateway, sandbox, operator, subscriber, monthly
+):
+    ours = await operator.buy(monthly, subscriberId=subscriber.id, payment="EXTERNAL")
+    provider = gateway.services.providers[SLUG]  # sold as the operator's old shop would have
+    offer = (await gateway.services.catalog.on_sale(monthly["id"])).offer
+    free = (await provider.free_profiles(offer))[-1]
+    sale = Purchase(key=key(), offer=offer, profile=free)
+    await provider.purchase.send(sale, await provider.purchase.prepare(sale))
+    await sandbox.change(free.iccid, "renew")  # before the import, and so only history
+    await sync(gateway, SLUG)
+    theirs = (await fleet(operator))[free.iccid]
+    await operator.must("assignEsim", esimId=theirs["id"], subscriberId=subscriber.id)
+
+    for esim in (ours["esim"], theirs):
+        await sandbox.change(esim["iccid"], "renew")
+    await sync(gateway, SLUG)
+
+    await recorded(gateway, "order.renewed", 2)
+    await sync(gateway, SLUG)
+    await after_two_checks(sandbox)
+    events = await recorded(gateway, "order.renewed")
+    assert sorted(each["esimId"] for each in events) == sorted([ours["esim"]["id"], theirs["id"]])
+    for each in events:
+        assert (each["subscriberId"], each["payment"]) == (subscriber.id, "EXTERNAL")
+        assert amount(each["price"]) == amount(monthly["price"])
+    assert kinds((await fleet(operator))[free.iccid]) == ["PURCHASE", "TOP_UP"]
+    assert await subscriber.wallet() == (100, 0)
+    totals = (await report(operator))["totals"]
+    assert figures(totals, ("revenue", "fromWallets")) == f"1 {3 * amount(monthly['price'])} 0.00"
+    assert [line async for line in differences(gateway.services.db, provider)] == []
 
 
 async def test_a_refund_ends_the_series(sandbox, subscriber, monthly):

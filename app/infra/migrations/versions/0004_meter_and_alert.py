@@ -102,7 +102,9 @@ def _keep_series() -> None:
         sa.Column("status", sa.String(32), nullable=False),
         sa.Column("switching", sa.Boolean(), nullable=False),
         sa.Column("on_credit", sa.Boolean(), nullable=False),
-        sa.ForeignKeyConstraint(["id"], ["orders.id"], name=op.f("fk_series_id")),
+        sa.ForeignKeyConstraint(
+            ["id"], ["orders.id"], name=op.f("fk_series_id"), ondelete="CASCADE"
+        ),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_series")),
     )
     # Whether a series had been stopped was not kept, unless the job to stop it is still queued.
