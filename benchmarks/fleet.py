@@ -11,6 +11,7 @@ from app.catalog.package import Package
 from benchmarks.rig import Environment, sync_catalog
 
 MONTH = "2026-01"
+NEEDLES = 100  # what a search of the fleet has to find, whatever its size
 # Keeps the seeded readings fresh for the whole run, so that no query calls a provider.
 FRESH = {"ESIM_USAGE_FRESH_SECONDS": "86400"}
 
@@ -37,12 +38,13 @@ async def seed_fleet(sql: asyncpg.Connection, environment: Environment, esims: i
     packages = [each for each in await sync_catalog(environment) if each.offer.data_bytes]
     await sql.execute(
         f"SET bench.esims = {esims}; SET bench.month = '{MONTH}'; SET timezone = 'UTC';"
+        f"SET bench.needles = {NEEDLES};"
         "SET maintenance_work_mem = '512MB'; SET temp_buffers = '256MB';"
         "CREATE TEMP TABLE sold (package_number int, package_id text, provider text, name text,"
         " data_bytes bigint, price_minor bigint, package text)"
     )
     await sql.copy_records_to_table("sold", records=map(_sold, range(len(packages)), packages))
-    async with _without_indexes(sql, ("esims", "orders", "last_readings")):
+    async with _without_indexes(sql, ("esims", "orders", "last_readings", "subscribers")):
         await sql.execute(_SCRIPT)
     await sql.execute("VACUUM ANALYZE")
 

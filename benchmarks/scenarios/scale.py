@@ -1,23 +1,32 @@
-"""The same reads and reports on a fleet, and on one ten times its size."""
+"""The same reads and reports on a fleet, and on one ten times its size.
+
+Each search has as much to find in the small fleet as in the large one.
+"""
 
 import csv
 import itertools
 import time
-from collections.abc import AsyncIterator, Callable, Iterator, Sequence
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator, Sequence
+from contextlib import AsyncExitStack
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import partial
 from statistics import mean, median
 from typing import Any
 
 import asyncpg
 
+from app.alerts.tables import RULE, AlertAction, AlertMetric, AlertRule
+from app.core import clock
+from app.core.sizes import MB
 from app.infra.paging import encode_cursor
+from app.services import Services
 from benchmarks.calls import Call, expect
 from benchmarks.figures import FLAT, WORKER_MEGABYTES, Row, ratios
-from benchmarks.fleet import FRESH, MONTH, seed_fleet, spread_over
+from benchmarks.fleet import FRESH, MONTH, NEEDLES, seed_fleet, spread_over
 from benchmarks.machine import peak_megabytes
 from benchmarks.plan import Plan
-from benchmarks.rig import Gateway, Rig
+from benchmarks.rig import Environment, Gateway, Rig, services_of
 from benchmarks.screens import check_home_screen, home_screens
 from tests.support.gateway import ADMIN_KEY
 from tests.support.sandbox import SandboxControl
@@ -53,8 +62,27 @@ query Report($month: String!) {
 }
 """
 
+
 Check = Callable[[Any], None]
-Probe = Iterator[tuple[Call, Check]]  # endless
+Timer = Callable[[], Awaitable[float]]  # in seconds
+
+# Makes the needles' readings due, and no others.
+_RANKING_SETTINGS = {"ESIM_USAGE_FRESH_SECONDS": "1800"}
+_THRESHOLDS = {
+    AlertMetric.DATA_LEFT: 100 * MB,
+    AlertMetric.DATA_LEFT_PERCENT: 5,
+    AlertMetric.DAYS_LEFT: 3,
+    AlertMetric.SUBSCRIBER_BALANCE: 1,
+    AlertMetric.DAILY_SPEND: 5,
+}
+_TOTALS = "query($month: String!) { monthlyReport(month: $month) { totals { orders } } }"
+# What is searched for: its list in the answer, and the column that supplies the text.
+_SEARCHES = {
+    "a subscriber by email": ("subscribers", "email"),
+    "a subscriber by part of an external id": ("subscribers", "right(external_id, 12)"),
+    "an eSIM by part of an ICCID": ("esims", "right(iccid, 10)"),
+    "an order by its provider's reference": ("orders", "reference"),
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,17 +90,13 @@ class Fleet:
     size: int
     sold: int  # completed orders
     gateway: Gateway
-    probes: dict[str, Probe]
+    environment: Environment
+    pages: dict[str, Timer]  # pages and lookups, which should not slow down at all
+    searches: dict[str, Timer]
 
     @property
     def peak(self) -> float:
         return peak_megabytes(self.gateway.process.handle.pid)
-
-    async def milliseconds(self, name: str) -> float:
-        call, check = next(self.probes[name])
-        data, seconds = await self.gateway.graphql.timed(call)
-        check(data)
-        return seconds * 1000
 
 
 async def measure(rig: Rig, plan: Plan) -> AsyncIterator[Row]:
@@ -80,11 +104,22 @@ async def measure(rig: Rig, plan: Plan) -> AsyncIterator[Row]:
     small, large = [await _fleet(rig, plan, sandbox, size * times) for times in (1, 10)]
     sizes = f"{large.size:,} against {small.size:,}"
 
-    turns = {name: partial(_take_turns, small, large, name, plan) for name in small.probes}
-    for name, rounds in (await plan.interleave(turns)).items():
-        few, many = zip(*rounds, strict=True)
-        work = f"{name}, {sizes} ({median(many):.1f} and {median(few):.1f} ms)"
-        yield Row(work, ratios(many, few), "x", at_most=1.3)
+    await small.searches["Report totals"]()
+    first = await large.searches["Report totals"]()
+    yield Row(f"First report totals of {large.size:,} orders, which sums each day", [first], " s")
+    async with AsyncExitStack() as stack:
+        for fleet in (small, large):
+            in_process = services_of(fleet.environment | _RANKING_SETTINGS)
+            fleet.searches.update(_job_timers(await stack.enter_async_context(in_process)))
+        for few, many, aim in (
+            (small.pages, large.pages, 1.3),
+            (small.searches, large.searches, 2),
+        ):
+            turns = {name: partial(_take_turns, few[name], many[name], plan) for name in few}
+            for name, rounds in (await plan.interleave(turns)).items():
+                at_small, at_large = zip(*rounds, strict=True)
+                work = f"{name}, {sizes} ({median(at_large):.1f} and {median(at_small):.1f} ms)"
+                yield Row(work, ratios(at_large, at_small), "x", at_most=aim)
 
     work = f"Peak memory of a worker, {large.size:,} eSIMs and orders"
     yield Row(work, [large.peak], " MB", at_most=WORKER_MEGABYTES)
@@ -97,13 +132,23 @@ async def measure(rig: Rig, plan: Plan) -> AsyncIterator[Row]:
         yield Row(work, [large.peak / small.peak], "x", at_most=FLAT)
 
 
-async def _take_turns(small: Fleet, large: Fleet, name: str, plan: Plan) -> tuple[float, float]:
-    """The mean latency of each. One request at a time, so that a slower query shows in full."""
-    deadline, pairs = time.monotonic() + plan.seconds / plan.size(6, 20), []
+async def _take_turns(small: Timer, large: Timer, plan: Plan) -> tuple[float, float]:
+    """The mean milliseconds of each. One at a time, so that a slower query shows in full."""
+    deadline, pairs = time.monotonic() + plan.seconds / plan.size(12, 20), []
     while time.monotonic() < deadline:
-        pairs.append((await small.milliseconds(name), await large.milliseconds(name)))
+        pairs.append((await small(), await large()))
     few, many = zip(*pairs, strict=True)
-    return mean(few), mean(many)
+    return 1000 * mean(few), 1000 * mean(many)
+
+
+def _timers(gateway: Gateway, probes: dict[str, list[tuple[Call, Check]]]) -> dict[str, Timer]:
+    async def ask(calls: Iterator[tuple[Call, Check]]) -> float:
+        call, check = next(calls)
+        data, seconds = await gateway.graphql.timed(call)
+        check(data)
+        return seconds
+
+    return {name: partial(ask, itertools.cycle(calls)) for name, calls in probes.items()}
 
 
 async def _fleet(rig: Rig, plan: Plan, sandbox: SandboxControl, size: int) -> Fleet:
@@ -124,7 +169,8 @@ async def _fleet(rig: Rig, plan: Plan, sandbox: SandboxControl, size: int) -> Fl
             for key in await spread_over(sql, f"{field}s", column, keys)
         ]
     sold = await sql.fetchval("SELECT count(*) FROM orders WHERE status = 'COMPLETED'")
-    return Fleet(size, sold, gateway, {name: itertools.cycle(p) for name, p in probes.items()})
+    searches = _timers(gateway, await _search_probes(sql, keys, sold))
+    return Fleet(size, sold, gateway, environment, _timers(gateway, probes), searches)
 
 
 async def _deep_ids(sql: asyncpg.Connection, table: str, size: int, count: int) -> Sequence[str]:
@@ -150,6 +196,62 @@ def _page(table: str, filter: str, after: str) -> tuple[Call, Check]:
 
 def _check_found(key: str, data: Any) -> None:
     expect(data["found"] == {"key": key}, f"looking up {key} gave {data}")
+
+
+async def _search_probes(
+    sql: asyncpg.Connection, keys: int, sold: int
+) -> dict[str, list[tuple[Call, Check]]]:
+    def check_totals(data: Any) -> None:
+        orders = data["monthlyReport"]["totals"]["orders"]
+        expect(orders == sold, f"the report counts {orders} of {sold} orders")
+
+    probes = {"Report totals": [(Call.of(ADMIN_KEY, _TOTALS, month=MONTH), check_totals)]}
+    for name, (table, column) in _SEARCHES.items():
+        query = (
+            f"query($text: String!) {{ search(text: $text) {{ {table} {{ nodes {{ id }} }} }} }}"
+        )
+        texts, ids = [await spread_over(sql, table, each, keys) for each in (column, "id")]
+        probes[f"Search for {name}"] = [
+            (Call.of(ADMIN_KEY, query, text=text), partial(_check_listed, table, wanted))
+            for text, wanted in zip(texts, ids, strict=True)
+        ]
+    return probes
+
+
+def _check_listed(table: str, wanted: str, data: Any) -> None:
+    expect({"id": wanted} in data["search"][table]["nodes"], f"{wanted} is not in {data}")
+
+
+def _job_timers(services: Services) -> dict[str, Timer]:
+    """The reads of background jobs, which no request reaches, made from this process."""
+
+    async def rank() -> int:
+        return sum([len(await services.sweep.most_urgent(s)) for s in services.providers.slugs])
+
+    async def check(metric: AlertMetric) -> int:
+        rule = AlertRule(
+            id=RULE.new(),
+            name=metric,
+            metric=metric,
+            threshold=Decimal(_THRESHOLDS[metric]),
+            action=AlertAction.NOTIFY,
+            currency="USD",
+            created_at=seeded_at,
+        )
+        return len((await services.alert_watch.changes(rule, seeded_at))[1])
+
+    async def timed(name: str, find: Callable[[], Awaitable[int]]) -> float:
+        started = time.perf_counter()
+        found = await find()
+        expect(found == NEEDLES, f"{name} found {found} of {NEEDLES}")
+        return time.perf_counter() - started
+
+    seeded_at = clock.in_seconds(-3600)
+    finds = {f"Alert rule on {each}": partial(check, each) for each in _THRESHOLDS}
+    return {
+        name: partial(timed, name, find)
+        for name, find in ({"Refresh ranking": rank} | finds).items()
+    }
 
 
 async def _report(_: Rig, fleet: Fleet) -> None:
