@@ -24,6 +24,7 @@ from app.orders.repayment import ADVANCE_REFUND
 from app.outbox.courier import DELIVER_WEBHOOK, DISPATCH_EVENTS
 from app.payments.prompts import POLL_CARD_EVENTS
 from app.providers.protocol import Meters
+from app.receipts.issuing import ISSUE_RECEIPTS
 from app.services import Services
 from app.settings import Settings
 from app.subscribers.search import INDEX_SUBSCRIBERS, keep_indexed
@@ -82,6 +83,7 @@ def _register_scheduled_jobs(services: Services, settings: Settings) -> None:
     card_events = Schedule(settings.stripe.events_seconds if settings.stripe.enabled else 0)
     handle(POLL_CARD_EVENTS, services.cards.prompts.poll_events, card_events)
 
+    handle(ISSUE_RECEIPTS, services.receipts.issue_due, Schedule(60))
     handle(WATCH_ALERTS, services.alert_watch.look, Schedule(settings.alert_seconds))
     handle(DISPATCH_EVENTS, services.courier.dispatch, Schedule(30))
     handle(CONVERT_SECRETS, convert_secrets, Schedule(3600 if settings.encryption_key else 0))

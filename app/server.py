@@ -24,7 +24,7 @@ from app.settings import Settings, load_settings
 from app.web.admission import Admission
 from app.web.card_webhooks import receive_card_event
 from app.web.catalog_cache import CatalogCache
-from app.web.downloads import download_report
+from app.web.downloads import download_receipt, download_report
 from app.web.engine import Engine
 from app.web.errors import RequestError
 from app.web.graphiql import GraphiQL
@@ -74,6 +74,7 @@ def build_app(settings: Settings, services: Services, graphiql: GraphiQL | None 
         ("GET", "/metrics", probes.metrics),
         ("GET", "/reports/{name}", partial(download_report, services, admission)),
         ("POST", "/webhooks/stripe", partial(receive_card_event, services.cards.prompts)),
+        ("GET", "/receipts/{name}", partial(download_receipt, services, admission)),
         ("POST", "/webhooks/{slug}", partial(receive_webhook, services.inbox)),
         ("HEAD", "/webhooks/{slug}", partial(receive_webhook, services.inbox)),
     ]

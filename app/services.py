@@ -45,6 +45,7 @@ from app.promos.codes import PromoCodes
 from app.providers.accounts import Accounts
 from app.providers.devices import DeviceList
 from app.providers.registry import Providers
+from app.receipts.issuing import Receipts
 from app.subscribers.directory import Directory
 from app.subscribers.signup import Signup
 from app.support.administration import Administration
@@ -99,6 +100,7 @@ class Services:
     refunds: RefundDesk
     review: ReviewDesk
     watcher: Watcher
+    receipts: Receipts
     meter: Meter
     cutoff: Cutoff
     renewals: Renewals

@@ -124,6 +124,7 @@ class Settings(FromVariables):
     ] = {}
     self_refund_limit: int = Field(default=5, ge=0, le=10**6)
     self_refund_days: int = Field(default=30, ge=1, le=3650)
+    receipt_seller: str | None = Field(default=None, max_length=500)
     regions: dict[str, Countries] = {}
     providers: ProviderAccounts = Field(default_factory=lambda: ProviderAccounts.model_validate({}))
     stripe: StripeSettings = Field(default_factory=StripeSettings)

@@ -62,6 +62,7 @@ from app.providers.devices import DeviceList
 from app.providers.plugins import installed_plugins
 from app.providers.protocol import Provider
 from app.providers.registry import Providers
+from app.receipts.issuing import Receipts
 from app.services import Services
 from app.settings import Settings, reveal
 from app.subscribers.directory import Directory
@@ -189,6 +190,7 @@ def wire(settings: Settings) -> Services:
         refunds=RefundDesk(db, inventory, repayment, jobs, refund_cap),
         review=ReviewDesk(db, providers, fulfilment, repayment, jobs),
         watcher=Watcher(db, hub),
+        receipts=Receipts(db, settings.receipt_seller),
         meter=meter,
         cutoff=Cutoff(db, providers, suspensions),
         renewals=Renewals(

@@ -93,6 +93,7 @@ class Rig:
         process = await self.command({}, "sandbox", *options)
         await eventually(lambda: process.check_alive() or file.exists(), timeout=120)
         wanted = tuple(f"ESIM_PROVIDERS__{slug.upper()}__" for slug in PROVIDERS)
+        wanted += ("ESIM_EXCHANGE_RATES__",)
         lines = [line for line in file.read_text().splitlines() if line.startswith(wanted)]
         environment = dict(line.split("=", 1) for line in lines)
         control = SandboxControl(f"http://127.0.0.1:{port}", environment)

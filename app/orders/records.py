@@ -1,6 +1,7 @@
 """Reads of what hangs off orders, in batches, each answering in the order of its keys."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import sqlalchemy as sa
 from sqlmodel import col, select
@@ -8,9 +9,22 @@ from sqlmodel.sql.expression import SelectOfScalar
 
 from app.core import clock
 from app.infra.database import Queries
-from app.orders.tables import OPEN_STATUSES, Attempt, Order, ProviderWrite, Refund, RefundStatus
+from app.orders.tables import (
+    OPEN_STATUSES,
+    Attempt,
+    Order,
+    OrderStatus,
+    ProviderWrite,
+    Refund,
+    RefundStatus,
+)
 
 AGE_BANDS = (0, 60, 600, 3600, 86_400)
+
+
+def is_completed(status: Any, statuses: type[OrderStatus | RefundStatus]) -> Any:
+    """For a search by date. Given an equality, SQLite would read every row of that status."""
+    return status.not_in([each for each in statuses if each is not statuses.COMPLETED])
 
 
 async def refunds_of(db: Queries, order_ids: Sequence[str]) -> list[Refund | None]:

@@ -7,6 +7,7 @@ from app.esims.tables import Esim
 from app.graphql.catalog.types import AS_BOUGHT, SHARES_AN_ID, Package, PurchasedPackage
 from app.graphql.context import Context, Info
 from app.graphql.declare import enum, field, node, output
+from app.graphql.finance.receipts import Receipt, order_receipt, refund_receipt
 from app.graphql.fleet.renewals import renewal_status
 from app.graphql.links import esim_of, subscriber_of
 from app.graphql.money import Money
@@ -123,6 +124,7 @@ class Refund(Reviewable):
         "What the provider returned, if known.", path="credit", needs=Scope.READ
     )
     reason: str | None = field("Why it was asked for.", needs=Scope.READ)
+    receipt: Receipt | None = field("Its receipt, once it has completed.", refund_receipt)
     requested_at: datetime = field("When it was asked for.")
     completed_at: datetime | None = field("When the money came back.", completed_at)
 
@@ -153,6 +155,9 @@ class Order(Reviewable, Node):
         "What `refundOrder` would return now; null if it would be refused.", refundable
     )
     refund: Refund | None = field("Its refund, if one was asked for.", refund)
+    receipt: Receipt | None = field(
+        "Its receipt, once it has completed. An imported order has none.", order_receipt
+    )
     renewal_status: RenewalStatus | None = field(
         "Whether its package will renew; null for one that is not recurring.", renewal_status
     )
