@@ -62,6 +62,10 @@ class CircuitBreaker:
         self._circuits = defaultdict[CallKind, Circuit](Circuit)
 
     @property
+    def outage_failures(self) -> int:
+        return self._outage.failures
+
+    @property
     def is_open(self) -> bool:
         return self._outage.is_open
 

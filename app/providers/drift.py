@@ -28,7 +28,7 @@ _PLAIN_WORD = re.compile(r"[A-Za-z][A-Za-z_ -]{0,39}\d?|\d{1,6}")
 @dataclass(slots=True)
 class Observations:
     skipped: list[str] = field(default_factory=list)  # what was wrong with each entry
-    words: set[tuple[str, str]] = field(default_factory=set)  # (what it names, the word)
+    words: list[tuple[str, str]] = field(default_factory=list)  # (what it names, the word)
     unreadable: set[str] = field(default_factory=set)  # optional fields that were taken as absent
     shapes: set[type] = field(default_factory=set)  # the `Wire` classes that replies were read as
     replies: list[tuple[str, Any]] = field(default_factory=list)  # (endpoint, body) of successes
@@ -72,7 +72,7 @@ def unknown_word(what: str, word: object) -> None:
         _logged_lately[slug, what, shown] = True
         log.warning("provider.unknown_word", provider=slug, what=what, word=shown)
     if seen := current_observations():
-        seen.words.add((what, shown))
+        seen.words.append((what, shown))
 
 
 def look_up(table: Mapping[K, V], word: K | None, what: str, default: D) -> V | D:

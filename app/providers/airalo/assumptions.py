@@ -12,7 +12,7 @@ ASSUMPTIONS = (
     ),
     Assumption("An eSIM's history uses the same status words as its usage.", Check.USAGE),
     Assumption(
-        "Every top-up has a cost, in the eSIM's own list or in the catalogue.", Check.TOP_UP_OFFERS
+        "Top-ups have a cost, in the eSIM's own list or in the catalogue.", Check.TOP_UP_OFFERS
     ),
     Assumption("An order can be sent as JSON, as Airalo's own clients send it.", Check.PURCHASE),
     Assumption(
@@ -21,10 +21,8 @@ ASSUMPTIONS = (
         Check.COST,
     ),
     Assumption("Top-ups are in the order list too.", Check.SALE_LISTED),
-    Assumption(
-        "A lost purchase shows in a search by `description` within 10 minutes, and a lost top-up "
-        "shows there or in the eSIM's history within 30."
-    ),
+    Assumption("A purchase shows in a search by `description` within 10 minutes.", Check.RECOVERY),
+    Assumption("A top-up shows in that search, or in the eSIM's history, within 30 minutes."),
     Assumption("A top-up is a package of its own, which waits for the current one to end."),
     Assumption(
         "A refund can be requested with a URL-encoded form. Approval turns the order's status to "

@@ -1,0 +1,1 @@
+"""`esim-gateway certify`: one routine that tries an adapter's assumptions on a real account."""
