@@ -53,7 +53,7 @@ class Repeats:
 
         async def look() -> Outcome[Delivery] | None:
             with (
-                suppress(OutcomeUnknown),
+                suppress(OutcomeUnknown, NotApplied),  # either can mean "too soon to say"
                 calling(replace(current_terms(), before_write=_no_write)),
             ):
                 return await self._provider.purchase.recover(request, trail)

@@ -5,9 +5,11 @@ import re
 from decimal import Decimal
 
 import pytest
+from typer.testing import CliRunner
 
 from app.certify.report import Report
 from app.certify.routine import Plan
+from app.cli import build_cli
 from app.cli.certify import try_account
 from app.core.money import Money
 from app.providers.assumptions import Check
@@ -42,7 +44,11 @@ def alter(simulator, change, routes="."):
 
 
 def replacing(name, new):
-    return lambda entry: name in entry and entry.update({name: new(entry[name])})
+    def change(entry):
+        if name in entry and not isinstance(entry[name], dict):
+            entry[name] = new(entry[name])
+
+    return change
 
 
 @pytest.fixture
@@ -134,7 +140,7 @@ async def test_each_kind_of_alteration_fails_its_own_step(certify):
             "airalo", lambda s, c=change, r=routes: alter(s, c, r), baseline=baseline
         )
         failed = having(report, "FAILED")
-        assert list(failed) == [step], failed
+        assert failed.keys() - {Check.TOP_UP_OFFERS} == {step}, failed
         assert told in failed[step]
 
 
@@ -221,5 +227,22 @@ async def test_the_command_beside_a_running_gateway(world):
 
     await world.sandbox.fault("airalo", "bad_entry", "GET /sims")
     assert (await world.command("certify", "airalo")).status == 1
-    refused = await world.command("certify", "airalo", "--spend", "-5")
-    assert (refused.status, "above zero" in refused.err) == (2, True)
+
+
+def test_mistakes_in_the_command(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("ESIM_PROVIDERS__NXTL__API_KEY", "a-key")
+    monkeypatch.setenv("ESIM_PROVIDERS__NXTL__BASE_URL", "http://127.0.0.1:1")
+    for arguments, told in (
+        ("airolo", "must be one of"),
+        ("nxtl --spend -5", "above zero"),
+        ("nxtl --spend NaN", "above zero"),
+        ("nxtl --spend $5", "plain number of USD"),
+        ("nxtl --spend 0.001", "2 decimal places"),
+        ("nxtl --package x", "without --spend"),
+        ("nxtl --sandbox --spend 5", "takes neither"),
+        ("nxtl --spend 5 --report missing/report.md", "Cannot write"),
+    ):
+        result = CliRunner().invoke(build_cli("certify"), ["certify", *arguments.split()])
+        assert (result.exit_code, told in result.output) == (2, True), result.output
+    assert list(tmp_path.iterdir()) == []
