@@ -21,6 +21,7 @@ _COMMANDS = {
     "reconcile": ("providers", "Compare our books with each provider's lists."),
     "register-webhooks": ("providers", "Tell the providers where to send their webhooks."),
     "check": ("check", "Try the settings, stores and providers, changing nothing."),
+    "certify": ("certify", "Try an adapter's assumptions on your account at a provider."),
     "migrate": ("stores", "Bring the database up to date."),
     "store-variables": ("stores", "Print where the stores are, for backup scripts."),
     "schema": ("schema", "Print the GraphQL schema."),

@@ -34,13 +34,13 @@ _HAND_BACK = (
 )
 
 
-def _claiming(kinds: Iterable[str]) -> sa.Update:
+def _claiming(kinds: Iterable[str], only: sa.ColumnElement[bool] | None) -> sa.Update:
     """One statement that leases the oldest due jobs, up to the free places of each sort."""
     name = (_JOBS.c.kind, _JOBS.c.key)
     due = (_JOBS.c.run_at <= _NOW) & _JOBS.c.kind.in_([sa.literal(kind) for kind in kinds])
     oldest = (
         sa.select(*name)
-        .where(due, condition)
+        .where(due, condition, *([] if only is None else [only]))
         .order_by(_JOBS.c.run_at)
         .limit(sa.bindparam(f"{sort}_places", type_=sa.Integer))
         .with_for_update(skip_locked=True)
@@ -53,10 +53,17 @@ def _claiming(kinds: Iterable[str]) -> sa.Update:
 
 
 class Worker:
-    def __init__(self, db: Database, jobs: Jobs) -> None:
+    """With `only`, it is a command's helper: it runs just those jobs, in the command's context,
+    and leaves the schedules alone."""
+
+    def __init__(
+        self, db: Database, jobs: Jobs, only: sa.ColumnElement[bool] | None = None
+    ) -> None:
         self._db = db
         self._jobs = jobs
-        self._claiming = _claiming(jobs.handlers)
+        self._claiming = _claiming(jobs.handlers, only)
+        self._schedules = jobs.schedules if only is None else {}
+        self._new_context = contextvars.Context if only is None else contextvars.copy_context
         self._running: dict[asyncio.Task[None], Lease] = {}
         self._wake = asyncio.Event()
         self._stopping = False
@@ -65,7 +72,7 @@ class Worker:
     async def start(self) -> None:
         async with self._db.transaction() as tx:
             # Brought forward if they exist: a period may be shorter now, or a back-off needless.
-            for (kind, key), schedule in sorted(self._jobs.schedules.items()):
+            for (kind, key), schedule in sorted(self._schedules.items()):
                 self._jobs.enqueue(tx, kind, key, delay=schedule.first_after)
         self._jobs.on_queued = self._wake_in
         self._loops = [asyncio.create_task(self._claim_loop()), asyncio.create_task(self._renew())]
@@ -99,7 +106,7 @@ class Worker:
             try:
                 for job in await self._claim():
                     lease = Lease(job, self._db, self._jobs.period(job))
-                    task = asyncio.create_task(self._run(lease), context=contextvars.Context())
+                    task = asyncio.create_task(self._run(lease), context=self._new_context())
                     self._running[task] = lease
                     task.add_done_callback(self._vacate)
             except DatabaseDown as error:
