@@ -7,7 +7,7 @@ from app.esims.tables import Esim
 from app.fleet.reconcile import differences
 from app.orders.tables import REFUND, Order, Refund, RefundStatus
 from app.providers.values import EsimStatus
-from tests.fleet.steps import sync
+from tests.fleet.steps import fleet, sync
 
 REFUNDING = ("esimdatastore", "esimfly", "esimtech")
 
@@ -53,3 +53,21 @@ async def test_reconcile_looks_at_esims_that_have_ended(gateway, operator, subsc
     found = "\n".join(await differing(gateway, "esimtech"))
     assert f"{esim['id']} ({esim['iccid']}) is terminated, but can still carry data" in found
     assert f"order {top_up['id']} paid {top_up['price']['amount']} USD for a top-up" in found
+
+
+async def test_a_list_that_lags_does_not_undo_a_suspension(gateway, sandbox, operator):
+    slug = "esimdatastore"
+    await sync(gateway, slug)
+    esim = next(iter((await fleet(operator)).values()))
+    await sandbox.change(esim["iccid"], "suspend")
+    await operator.esim(esim, "installation { activationCode }")  # which asks for the live record
+    await operator.usage(esim)
+    assert (await operator.esim(esim))["status"] == "SUSPENDED"
+
+    await sync(gateway, slug)
+    assert (await operator.esim(esim))["status"] == "SUSPENDED"
+    assert await differing(gateway, slug) == []
+
+    await sandbox.change(esim["iccid"], "resume")
+    await sync(gateway, slug)
+    assert (await operator.esim(esim))["status"] != "SUSPENDED"

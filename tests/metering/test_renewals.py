@@ -150,6 +150,12 @@ async def test_renewals_paid_elsewhere_are_announced_also_of_an_imported_series(
     assert figures(totals, ("revenue", "fromWallets")) == f"1 {3 * amount(monthly['price'])} 0.00"
     assert [line async for line in differences(gateway.services.db, provider)] == []
 
+    await operator.must("blockSubscriber", subscriberId=subscriber.id)
+    for esim in (ours["esim"], theirs):
+        await until_renewing(sandbox, esim, False)
+    refused = await operator.mutate("resumeRenewal", orderId=ours["id"])
+    assert codes(refused) == ["SUBSCRIBER_BLOCKED"]
+
 
 async def test_a_refund_ends_the_series(sandbox, subscriber, monthly):
     order = await subscriber.buy(monthly)
