@@ -59,6 +59,10 @@ async def test_install_state_where_the_provider_tells(sandbox, operator, subscri
     assert await subscriber.esim(told, "installState") == {"installState": "ENABLED"}
     assert await subscriber.esim(untold, "installState") == {"installState": None}
 
+    await sandbox.use(told["iccid"], MB)
+    assert (await operator.usage(told))["usedBytes"] == MB
+    assert await subscriber.esim(told, "installState") == {"installState": "ENABLED"}
+
 
 async def test_the_pin_and_apn_are_read_once_and_kept(sandbox, operator, subscriber):
     offered = await operator.packages(provider="esimfly", countries=["JP"])

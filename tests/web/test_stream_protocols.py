@@ -216,7 +216,8 @@ async def test_readers_that_take_nothing_are_dropped(gateway, operator, subscrib
         return connection
 
     def listeners():  # no API shows them, and a reader that has stopped cannot be told
-        return sum(map(len, gateway.services.hub._listeners.values()))
+        by_topic = gateway.services.hub._listeners
+        return sum(len(each) for topic, each in by_topic.items() if subscriber.id in topic)
 
     body = json.dumps({"query": bulky})
     request = (
