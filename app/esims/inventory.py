@@ -19,12 +19,12 @@ from app.infra.database import Database, Queries, Transaction
 from app.providers.protocol import Provider
 from app.providers.registry import F, Feature, Providers, capability_for
 from app.providers.values import EsimStatus, Profile
-from app.trade.esims import Terminated as Terminated
 from app.trade.facts import lock_subscriber
 from app.trade.orders import check_present
 
 # A provider's reads may lag behind a suspension that it has just confirmed.
 _SWITCH_LAG_SECONDS = 60
+_BY_ID = select(Esim).where(col(Esim.id) == bindparam("id"))
 _BY_IDS = select(Esim).where(col(Esim.id).in_(bindparam("ids", expanding=True))).order_by(Esim.id)
 
 
@@ -36,11 +36,11 @@ async def find_esim(db: Queries, caller: Caller, esim_id: str) -> Esim:
 
 
 async def read_esim(db: Queries, esim_id: str) -> Esim:
-    return (await db.all(select(Esim).filter_by(id=esim_id)))[0]
+    return (await db.all(_BY_ID, {"id": esim_id}))[0]
 
 
 async def lock_esim(tx: Transaction, esim_id: str) -> Esim:
-    return (await tx.lock(select(Esim).filter_by(id=esim_id)))[0]
+    return (await tx.lock(_BY_ID, {"id": esim_id}))[0]
 
 
 async def lock_esims(tx: Transaction, esim_ids: Collection[str]) -> list[Esim]:
@@ -117,7 +117,9 @@ class Inventory:
             columns.get("plan_status", esim.plan_status),
             columns.get("suspended_for", esim.suspended_for),
         )
-        [changed] = await tx.update(Esim, col(Esim.id) == esim.id, status=status, **columns)
+        if status is not esim.status and (status is EsimStatus.EXPIRED or not esim.had_top_ups):
+            columns["top_ups_read_at"] = None  # what a provider sells for it depends on its state
+        changed = await tx.change(esim, status=status, **columns) or esim
         if status is not esim.status:
             await self.record(
                 tx, EventType.ESIM_STATUS_CHANGED, changed, previousStatus=esim.status

@@ -70,6 +70,7 @@ class Esim(Record, table=True):
     # The revision of its last reading. While it is behind, the background refresh wants a new one.
     read_revision: int = Field(default=-1, sa_column_kwargs={"server_default": "-1"})
     top_ups_read_at: datetime | None = None
+    had_top_ups: bool | None = None  # whether that list held any
 
     imported: bool = False
     assigned_at: datetime | None = None  # of an imported eSIM: earlier usage is not charged

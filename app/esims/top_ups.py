@@ -141,7 +141,11 @@ class TopUpPackages:
         if lists := {key: rows for key, rows in results.items() if isinstance(rows, list)}:
             async with self._db.transaction() as tx:
                 await lock_esims(tx, lists)
-                await tx.update(Esim, col(Esim.id).in_(lists), top_ups_read_at=clock.now())
+                read = {"top_ups_read_at": clock.now()}
+                marks = [
+                    {"id": key, "had_top_ups": bool(rows)} | read for key, rows in lists.items()
+                ]
+                await tx.update_each(Esim, marks)
                 await tx.delete(TopUpOffer, col(TopUpOffer.esim_id).in_(lists))
                 await tx.add(*(row for rows in lists.values() for row in rows))
         return results

@@ -3,6 +3,7 @@
 from datetime import datetime
 from typing import Any
 
+from sqlalchemy import bindparam, or_
 from sqlmodel import col, select
 
 from app.access.caller import Caller
@@ -15,6 +16,7 @@ from app.events.journal import Journal, money_data
 from app.events.tables import EventType
 from app.infra.database import Queries, Transaction
 from app.infra.jobs import Jobs
+from app.infra.statements import update_by_key
 from app.orders.tables import (
     OPEN_STATUSES,
     ORDER,
@@ -35,6 +37,8 @@ RECURRING_ORDER = "order.recurring"
 # Queued, with the card payment's id, when its order settles.
 ADVANCE_PAYMENT = "payment.advance"
 
+_BY_ID = select(Order).where(col(Order.id) == bindparam("id"))
+_CHANGE_IF_OPEN = update_by_key(Order).where(or_(*(col(Order.status) == s for s in OPEN_STATUSES)))
 _EVENTS = {
     OrderStatus.PENDING: EventType.ORDER_PENDING,
     OrderStatus.UNCONFIRMED: EventType.ORDER_UNCONFIRMED,
@@ -52,7 +56,7 @@ async def find_order(db: Queries, caller: Caller, order_id: str) -> Order:
 
 
 async def read_order(db: Queries, order_id: str) -> Order:
-    return (await db.all(select(Order).filter_by(id=order_id)))[0]
+    return (await db.all(_BY_ID, {"id": order_id}))[0]
 
 
 def new_order(subscriber_id: str, package: Package, discount: Money, **columns: Any) -> Order:
@@ -88,6 +92,22 @@ def cost_columns(cost: Money | None, kept_fee: Money | None) -> dict[str, Any]:
     }
 
 
+def _posting(order: Order, kind: EntryKind, amount: Money, at: datetime | None) -> Posting | None:
+    """The order's charge or refund, unless it is not paid from the wallet."""
+    if order.payment is not Payment.WALLET or not (order.subscriber_id and amount.minor):
+        return None
+    name = order.package_name or "eSIM"
+    return Posting(
+        subscriber_id=order.subscriber_id,
+        key=f"{kind.lower()}:{order.id}",
+        kind=kind,
+        amount=amount,
+        description=f"Refund: {name}" if kind is EntryKind.REFUND else name,
+        order_id=order.id,
+        at=at,
+    )
+
+
 class OrderBook:
     def __init__(self, ledger: Ledger, journal: Journal, jobs: Jobs) -> None:
         self._ledger = ledger
@@ -99,7 +119,7 @@ class OrderBook:
         if not await tx.add_new(order):
             raise IdempotencyConflict
         await self._hold(tx, order, order.price)
-        await tx.add(new_write(order.id, order.provider, order.id))
+        tx.add_later(new_write(order.id, order.provider, order.id))
         await self._record(tx, EventType.ORDER_CREATED, order)
         self._jobs.enqueue(tx, ADVANCE_ORDER, order.id, urgent=urgent)
 
@@ -125,7 +145,10 @@ class OrderBook:
             booked_cost_minor=order.at_own_rate(delivery.cost or order.cost),
             **charged,
         )
-        await self.post(tx, done, EntryKind.ORDER, -done.price, done.settled_at)
+        if posting := _posting(done, EntryKind.ORDER, -done.price, done.settled_at):
+            await self._ledger.charge(tx, posting)
+        else:
+            await self._release(tx, done)
         if done.package and done.package.offer.recurrence:
             self._jobs.enqueue(tx, RECURRING_ORDER, done.id)
         if done.package and done.package.offer.allowance is Allowance.PAY_AS_YOU_GO:
@@ -136,8 +159,9 @@ class OrderBook:
     async def fail(self, tx: Transaction, order: Order, refusal: Refusal) -> Order:
         if order.promo_code:
             await give_back(tx, order.promo_code, order.id)
-        failure = refusal.as_failure()
-        return await self._settle(tx, order, OrderStatus.FAILED, failure=failure)
+        failed = await self._settle(tx, order, OrderStatus.FAILED, failure=refusal.as_failure())
+        await self._release(tx, order)
+        return failed
 
     async def switch(
         self, tx: Transaction, order: Order, package: Package, fallbacks: tuple[Package, ...]
@@ -146,27 +170,18 @@ class OrderBook:
         discount = package.price * 0
         if order.promo_code:
             discount = discount_on(await lock_promo(tx, order.promo_code), package)
-        await self._ledger.release(tx, order.id)
+        await self._release(tx, order)
         await self._hold(tx, order, package.price - discount)
         columns = _package_columns(package, discount)
         return await self._move(tx, order, OrderStatus.PENDING, fallbacks=fallbacks, **columns)
 
-    async def post(
-        self, tx: Transaction, order: Order, kind: EntryKind, amount: Money, at: datetime | None
-    ) -> None:
-        """Book the order's charge or refund, unless it was paid for elsewhere."""
-        if order.payment is Payment.WALLET and order.subscriber_id and amount.minor:
-            name = order.package_name or "eSIM"
-            posting = Posting(
-                subscriber_id=order.subscriber_id,
-                key=f"{kind.lower()}:{order.id}",
-                kind=kind,
-                amount=amount,
-                description=f"Refund: {name}" if kind is EntryKind.REFUND else name,
-                order_id=order.id,
-                at=at,
-            )
+    async def repay(self, tx: Transaction, order: Order, amount: Money, at: datetime) -> None:
+        if posting := _posting(order, EntryKind.REFUND, amount, at):
             await self._ledger.post(tx, posting)
+
+    async def _release(self, tx: Transaction, order: Order) -> None:
+        if order.payment is Payment.WALLET:
+            await self._ledger.release(tx, order.id)
 
     async def _hold(self, tx: Transaction, order: Order, price: Money) -> None:
         if order.payment is Payment.WALLET and order.subscriber_id:
@@ -178,7 +193,6 @@ class OrderBook:
         settled = await self._move(
             tx, order, status, settled_at=clock.now(), fallbacks=(), **columns
         )
-        await self._ledger.release(tx, order.id)
         if order.card_payment_id:
             self._jobs.enqueue(tx, ADVANCE_PAYMENT, order.card_payment_id, urgent=True)
         return settled
@@ -186,13 +200,11 @@ class OrderBook:
     async def _move(
         self, tx: Transaction, order: Order, status: OrderStatus, **columns: Any
     ) -> Order:
-        moved = await tx.change(
-            order, col(Order.status).in_(OPEN_STATUSES), status=status, **columns
-        )
-        if moved is None:
-            raise Superseded
-        await self._record(tx, _EVENTS[status], moved)
-        return moved
+        changes = {"key_id": order.id, "status": status, **columns}
+        for moved in await tx.records(Order, _CHANGE_IF_OPEN, changes):
+            await self._record(tx, _EVENTS[status], moved)
+            return moved
+        raise Superseded
 
     async def _record(self, tx: Transaction, type: EventType, order: Order) -> None:
         await self._journal.record(

@@ -151,7 +151,8 @@ class Driver(Generic[Request, Result]):
         attempt = self._attempt or new_attempt(self._write, self._step, AttemptOutcome.UNKNOWN)
         async with self._lease.transaction() as tx:
             write = await change_write(tx, self._write, **columns)
-            await tx.add_new(attempt)
+            if self._attempt is None:
+                tx.add_later(attempt)
         self._write, self._attempt = write, attempt
         return leave_by
 

@@ -1,23 +1,26 @@
 """A purchase or a top-up as the driver sees it: what to send, and what each outcome changes."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Any
 
+import sqlalchemy as sa
 from sqlmodel import col, select
 
 from app.catalog.catalog import Catalog
 from app.catalog.package import Package
 from app.catalog.sync import CatalogSyncer
-from app.core import clock
 from app.core.errors import Refusal
 from app.esims.installation import Installations
 from app.esims.inventory import Inventory, install_columns, lock_esim, new_esim, read_esim
 from app.esims.tables import Esim
 from app.events.tables import EventType
+from app.infra.columns import Record
 from app.infra.database import Database, Transaction
 from app.infra.jobs import Jobs, Lease
-from app.orders.book import ADVANCE_ORDER, OrderBook, read_order
+from app.orders.book import ADVANCE_ORDER, OrderBook
 from app.orders.driver import Driver
 from app.orders.handler import Contradiction, Deadlines, News, NotOurTurn, Stage
 from app.orders.stock import claim_profile, claimed_profile, retire_profile, return_profile
@@ -44,7 +47,17 @@ _STATUS_OF = {
 }
 # Refusals that are about one package, and leave the same provider's others worth trying.
 _ABOUT_THE_PACKAGE = (Reason.PACKAGE_UNAVAILABLE, Reason.PRICE_CHANGED)
-_JUST_ADMITTED_SECONDS = 1
+
+_OPEN_TABLES = (ProviderWrite, Order, Subscriber)
+_OPEN_ORDER = (
+    sa.select(*(table.table() for table in _OPEN_TABLES))
+    .join_from(ProviderWrite, Order)
+    .join(Subscriber)
+    .where(col(ProviderWrite.id) == sa.bindparam("id"))
+)
+_BY_REFERENCE = select(Order).where(
+    col(Order.provider) == sa.bindparam("slug"), col(Order.reference) == sa.bindparam("sale")
+)
 
 
 @dataclass(slots=True)
@@ -59,35 +72,43 @@ class Fulfilment:
     jobs: Jobs
     deadlines: Deadlines
 
-    def handler(self, order: Order) -> "OpenPurchase | OpenTopUp":
-        return (OpenPurchase if order.kind is OrderKind.PURCHASE else OpenTopUp)(self, order)
+    async def open_order(
+        self, order_id: str
+    ) -> "tuple[ProviderWrite, OpenPurchase | OpenTopUp] | None":
+        """None once the order has settled. It is one read, since every step begins with it."""
+        for row in await self.db.execute(_OPEN_ORDER, {"id": order_id}):
+            values = iter(row)
+            write, order, buyer = (_take(table, values) for table in _OPEN_TABLES)
+            handler = OpenPurchase if order.kind is OrderKind.PURCHASE else OpenTopUp
+            return write, handler(self, order, buyer)
+        return None
 
     async def advance(self, lease: Lease) -> float | None:
-        write = await self.db.first(select(ProviderWrite).filter_by(id=lease.key))
-        if write is None:
-            return None
-        handler = self.handler(await read_order(self.db, write.id))
-        return await Driver[Any, Delivery](lease, write, handler, self.deadlines).run()
+        if found := await self.open_order(lease.key):
+            return await Driver[Any, Delivery](lease, *found, self.deadlines).run()
+        return None
+
+
+def _take(table: type[Record], values: Iterator[Any]) -> Any:
+    names = table.table().c.keys()
+    return table.from_row(names, list(islice(values, len(names))))
 
 
 class OpenOrder:
-    def __init__(self, shop: Fulfilment, order: Order) -> None:
+    def __init__(self, shop: Fulfilment, order: Order, buyer: Subscriber) -> None:
         assert order.package is not None  # only imported orders lack one, and they are never open
         self.shop = shop
         self.order = order
+        self.buyer = buyer
         self.package: Package = order.package
         self.pending_seconds = shop.deadlines.review_seconds
         self.has_another_way = bool(order.fallbacks)
 
     async def check_still_allowed(self) -> None:
         """An order may wait hours for rate budget, in which the terms of trade can change."""
-        if clock.seconds_since(self.order.created_at) > _JUST_ADMITTED_SECONDS:
-            [buyer] = await self.shop.db.all(
-                select(Subscriber).filter_by(id=self.order.subscriber_id)
-            )
-            check_can_order(buyer)
-            if self.order.card_payment_id:
-                check_still_covered(await card_payment_of(self.shop.db, self.order))
+        check_can_order(self.buyer)
+        if self.order.card_payment_id:
+            check_still_covered(await card_payment_of(self.shop.db, self.order))
         if self.shop.catalog.cost_has_risen(self.package):
             raise Rejected(Reason.PRICE_CHANGED, "its cost has risen since the order was priced")
 
@@ -100,8 +121,8 @@ class OpenOrder:
 
     async def displace_import(self, tx: Transaction, delivery: Delivery) -> None:
         """A sync may have seen this sale at the provider before we heard of it ourselves."""
-        named = {"provider": self.order.provider, "reference": delivery.reference}
-        twin = await tx.first(select(Order).filter_by(**named))
+        named = {"slug": self.order.provider, "sale": delivery.reference}
+        twin = await tx.first(_BY_REFERENCE, named)
         if twin and not twin.imported:
             raise Contradiction(f"the provider's sale already belongs to order {twin.id}")
         if twin:
@@ -170,6 +191,8 @@ class OpenPurchase(OpenOrder):
         if await tx.add_new(esim):
             return esim
         [known] = await tx.lock(select(Esim).filter_by(provider=esim.provider, handle=esim.handle))
+        if known.is_terminated:
+            raise Contradiction(f"the delivered eSIM, {known.id}, has been terminated")
         if known.subscriber_id is not None:
             raise Contradiction(f"the delivered eSIM, {known.id}, already belongs to a subscriber")
         return await self.shop.inventory.update(

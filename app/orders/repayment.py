@@ -17,7 +17,7 @@ from app.orders.book import OrderBook, read_order
 from app.orders.driver import Driver
 from app.orders.handler import Deadlines, News, NotOurTurn, Stage, WriteHandler
 from app.orders.tables import CARD_PROCESSOR, Order, Payment, ProviderWrite, Refund, RefundStatus
-from app.orders.writes import new_write
+from app.orders.writes import new_write, read_write
 from app.providers.errors import ProviderError, Reason, Rejected
 from app.providers.operations import Cancellation, Credit, NeedsReview, Operation
 from app.providers.protocol import Refunds
@@ -26,7 +26,6 @@ from app.providers.values import EsimStatus, OrderKind
 from app.trade.facts import esim_histories
 from app.trade.refunds import check_ends_nothing_else, check_unused
 from app.usage.fetcher import Fetcher
-from app.wallets.tables import EntryKind
 
 ADVANCE_REFUND = "refund.advance"
 
@@ -91,7 +90,7 @@ class Repayment:
         )
 
     async def advance(self, lease: Lease) -> float | None:
-        write = await self.db.first(select(ProviderWrite).filter_by(id=lease.key))
+        write = await read_write(self.db, lease.key)
         if write is None:
             return None
         deadlines = self.cards.deadlines if write.provider == CARD_PROCESSOR else self.deadlines
@@ -170,7 +169,7 @@ class OpenRefund:
             self._desk.jobs.enqueue(tx, ADVANCE_REFUND, refund.id, urgent=True)
         else:
             await self._move(tx, RefundStatus.COMPLETED, settled_at=now, **credited)
-            await self._desk.book.post(tx, order, EntryKind.REFUND, refund.amount, now)
+            await self._desk.book.repay(tx, order, refund.amount, now)
 
     async def failed(
         self, tx: Transaction, write: ProviderWrite, refusal: Refusal, reason: Reason | None

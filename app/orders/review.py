@@ -74,9 +74,10 @@ class ReviewDesk:
         self, verdict: Verdict, iccid: str | None, reference: str | None
     ) -> Order:
         order = await find_order(self._db, verdict.caller, verdict.order_id)
-        write = await self._db.first(select(ProviderWrite).filter_by(id=order.id))
-        if write is None or write.review_reason is None:
+        found = await self._fulfilment.open_order(order.id)
+        if found is None or found[0].review_reason is None:
             raise _not_in_review("order")
+        write, handler = found
 
         async def delivery() -> Delivery:
             named = optional_text(reference, "providerReference", 200)
@@ -93,7 +94,6 @@ class ReviewDesk:
                 reference=named or "", cost=sale.cost if sale else None, profile=profile
             )
 
-        handler: WriteHandler[Any, Delivery] = self._fulfilment.handler(order)
         return await self._resolve(verdict, write, handler, delivery, ADVANCE_ORDER)
 
     async def resolve_refund(self, verdict: Verdict, credited: Decimal | None) -> Order:

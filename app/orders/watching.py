@@ -26,9 +26,14 @@ class Watcher:
     async def order(self, order: Order, seconds: float) -> Order:
         if not seconds or order.status not in _UNDER_WAY:
             return order
+        known = [order]  # read a moment ago, so the first look needs no query
+
+        async def read() -> Order:
+            return known.pop() if known else await read_order(self._db, order.id)
+
         return await self._hub.watch(
             order.id,
-            lambda: read_order(self._db, order.id),
+            read,
             until=lambda latest: latest.status not in _UNDER_WAY,
             seconds=seconds,
         )

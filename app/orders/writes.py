@@ -3,11 +3,18 @@
 import uuid
 from typing import Any
 
-from sqlmodel import col
+import sqlalchemy as sa
+from sqlmodel import select
 
 from app.core import clock
-from app.infra.database import Condition, Transaction
+from app.infra.database import Queries, Transaction
 from app.orders.tables import ATTEMPT, Attempt, AttemptOutcome, ProviderWrite, Step
+
+_WRITES, _IDENTITY = ProviderWrite.table(), ("id", "key", "version")
+_UNCHANGED = sa.and_(*(_WRITES.c[name] == sa.bindparam(f"read_{name}") for name in _IDENTITY))
+_BY_ID = select(ProviderWrite).where(_WRITES.c.id == sa.bindparam("id"))
+_CLOSE = _WRITES.delete().where(_UNCHANGED)
+_CHANGE = _WRITES.update().where(_UNCHANGED).returning(_WRITES)
 
 
 class Superseded(Exception):
@@ -27,22 +34,25 @@ def new_write(write_id: str, provider: str, order_id: str | None, **columns: Any
     )
 
 
+async def read_write(db: Queries, write_id: str) -> ProviderWrite | None:
+    return await db.first(_BY_ID, {"id": write_id})
+
+
 async def close_write(tx: Transaction, write: ProviderWrite) -> None:
     """Whoever deletes the row settles the matter; anyone else is Superseded."""
-    unchanged = (col(ProviderWrite.id) == write.id) & _same_as(write)
-    if not await tx.delete(ProviderWrite, unchanged):
+    if not await tx.count_changed(_CLOSE, _as_read(write)):
         raise Superseded
 
 
 async def change_write(tx: Transaction, write: ProviderWrite, **columns: Any) -> ProviderWrite:
-    changed = await tx.change(write, _same_as(write), version=write.version + 1, **columns)
-    if changed is None:
-        raise Superseded
-    return changed
+    changes = {**_as_read(write), "version": write.version + 1, **columns}
+    for changed in await tx.records(ProviderWrite, _CHANGE, changes):
+        return changed
+    raise Superseded
 
 
-def _same_as(write: ProviderWrite) -> Condition:
-    return (col(ProviderWrite.key) == write.key) & (col(ProviderWrite.version) == write.version)
+def _as_read(write: ProviderWrite) -> dict[str, Any]:
+    return {f"read_{name}": getattr(write, name) for name in _IDENTITY}
 
 
 def new_attempt(

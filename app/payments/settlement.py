@@ -12,7 +12,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import structlog
-from sqlmodel import select
 
 from app.core import clock
 from app.core.errors import ErrorCode, Refusal
@@ -23,6 +22,7 @@ from app.orders.checkout import admit
 from app.orders.driver import Driver
 from app.orders.handler import Deadlines
 from app.orders.tables import OPEN_STATUSES, OrderStatus, ProviderWrite
+from app.orders.writes import read_write
 from app.payments.aftermath import Aftermath
 from app.payments.book import PaymentBook, lock_payment, read_payment
 from app.payments.checkout import order_for
@@ -60,7 +60,7 @@ class Settlement:
 
     async def advance(self, lease: Lease) -> float | None:
         payment = await read_payment(self.db, lease.key)
-        if write := await self.db.first(select(ProviderWrite).filter_by(id=payment.id)):
+        if write := await read_write(self.db, payment.id):
             return await self._drive(lease, write, payment)
         if payment.status is Status.PAID:
             return await self._follow(lease, payment, None, audit=True)

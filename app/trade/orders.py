@@ -2,6 +2,7 @@
 
 from datetime import datetime
 
+from app.core import clock
 from app.core.errors import ErrorCode, NotFound, Refusal
 from app.core.money import Money
 from app.esims.tables import Esim
@@ -56,6 +57,12 @@ def check_can_top_up(esim: Esim, history: History | None = None) -> None:
         raise _not_now("This eSIM has a refund under way.")
     if history and any(order.status is OrderStatus.NEEDS_REVIEW for order in history.orders):
         raise _not_now("An earlier order for this eSIM is being reviewed.")
+
+
+def is_worth_offering_top_up(esim: Esim) -> bool:
+    """False for a day after its provider listed no top-up for it in its present state."""
+    read_at = esim.top_ups_read_at
+    return esim.had_top_ups is not False or not read_at or clock.seconds_since(read_at) > 86_400
 
 
 def check_needs_top_up(esim: Esim, history: History, shortfall_at: datetime) -> None:

@@ -3,20 +3,35 @@
 from dataclasses import dataclass
 from datetime import datetime
 
-from sqlmodel import col, select
+from sqlalchemy import bindparam
+from sqlmodel import select
 
 from app.core import clock
 from app.core.money import CurrencyMismatch, Money
 from app.events.journal import Journal, money_data
 from app.events.tables import EventType
-from app.infra.database import Condition, Queries, Transaction
+from app.infra.database import Queries, Transaction
 from app.infra.jobs import Jobs
 from app.trade.entries import admit_entry
-from app.trade.orders import InsufficientFunds as InsufficientFunds
+from app.trade.orders import InsufficientFunds
 from app.wallets.tables import ENTRY, WALLET, EntryKind, Hold, LedgerEntry, Wallet
 
 # Queued, with the subscriber's id, when a wallet runs empty or stops being empty.
 FUNDS_CHANGED = "wallet.funds_changed"
+
+_WALLETS, _HOLDS = Wallet.table(), Hold.table()
+_MOVE = (
+    _WALLETS.update()
+    .where(_WALLETS.c.subscriber_id == bindparam("owner"))
+    .values(
+        balance_minor=_WALLETS.c.balance_minor + bindparam("balance"),
+        held_minor=_WALLETS.c.held_minor + bindparam("held"),
+    )
+    .returning(_WALLETS)
+)
+# The guard is in the UPDATE itself, so no two spenders can both see the same money.
+_SPEND = _MOVE.where(_WALLETS.c.balance_minor - _WALLETS.c.held_minor >= bindparam("needs"))
+_DROP_HOLD = _HOLDS.delete().where(_HOLDS.c.order_id == bindparam("order")).returning(_HOLDS)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -58,18 +73,34 @@ class Ledger:
     async def hold(self, tx: Transaction, subscriber_id: str, order_id: str, price: Money) -> None:
         """Reserve the price, or raise InsufficientFunds having changed nothing."""
         await self._move(tx, subscriber_id, held=self._minor(price), needs=price)
-        await tx.add(Hold(order_id=order_id, subscriber_id=subscriber_id, amount_minor=price.minor))
+        tx.add_later(Hold(order_id=order_id, subscriber_id=subscriber_id, amount_minor=price.minor))
 
     async def release(self, tx: Transaction, order_id: str) -> None:
         """Give up the order's hold, if it has one."""
-        removal = Hold.table().delete().filter_by(order_id=order_id).returning(Hold.table())
-        for hold in await tx.records(Hold, removal):
+        for hold in await tx.records(Hold, _DROP_HOLD, {"order": order_id}):
             await self._move(tx, hold.subscriber_id, held=-hold.amount_minor)
+
+    async def charge(self, tx: Transaction, posting: Posting) -> None:
+        """Turn an order's hold into its entry. The order settles once, so its key is new."""
+        holds = await tx.records(Hold, _DROP_HOLD, {"order": posting.order_id})
+        entry = await self._admitted(tx, posting)
+        tx.add_later(entry)
+        await self._apply(tx, entry, held=-sum(hold.amount_minor for hold in holds))
 
     async def post(self, tx: Transaction, posting: Posting, *, overdraw: bool = True) -> bool:
         """Book an entry, unless one with its key exists. Says whether it was booked now."""
+        entry = await self._admitted(tx, posting)
+        if is_new := await tx.add_new(entry):
+            needs = None if overdraw or entry.amount_minor >= 0 else -entry.amount
+            await self._apply(tx, entry, needs=needs)
+        return is_new
+
+    async def entry(self, tx: Transaction, subscriber_id: str, key: str) -> LedgerEntry | None:
+        return await tx.first(select(LedgerEntry).filter_by(subscriber_id=subscriber_id, key=key))
+
+    async def _admitted(self, tx: Transaction, posting: Posting) -> LedgerEntry:
         amount, subscriber_id = posting.amount, posting.subscriber_id
-        entry = LedgerEntry(
+        return LedgerEntry(
             id=ENTRY.new(),
             subscriber_id=subscriber_id,
             key=posting.key,
@@ -80,10 +111,12 @@ class Ledger:
             order_id=posting.order_id,
             created_at=posting.at or clock.now(),
         )
-        if not await tx.add_new(entry):
-            return False
-        needs = None if overdraw or amount.minor >= 0 else -amount
-        wallet = await self._move(tx, subscriber_id, balance=amount.minor, needs=needs)
+
+    async def _apply(
+        self, tx: Transaction, entry: LedgerEntry, *, held: int = 0, needs: Money | None = None
+    ) -> None:
+        amount, subscriber_id = entry.amount, entry.subscriber_id
+        wallet = await self._move(tx, subscriber_id, balance=amount.minor, held=held, needs=needs)
         await self._journal.record(
             tx,
             EventType.WALLET_CREDITED if amount.minor > 0 else EventType.WALLET_DEBITED,
@@ -98,10 +131,6 @@ class Ledger:
         )
         if min(wallet.balance_minor, wallet.balance_minor - amount.minor) <= 0:
             self._jobs.enqueue(tx, FUNDS_CHANGED, subscriber_id, urgent=True)
-        return True
-
-    async def entry(self, tx: Transaction, subscriber_id: str, key: str) -> LedgerEntry | None:
-        return await tx.first(select(LedgerEntry).filter_by(subscriber_id=subscriber_id, key=key))
 
     async def _move(
         self,
@@ -112,17 +141,9 @@ class Ledger:
         held: int = 0,
         needs: Money | None = None,
     ) -> Wallet:
-        """The guard is in the UPDATE itself, so no two spenders can both see the same money."""
-        where: list[Condition] = [col(Wallet.subscriber_id) == subscriber_id]
-        if needs:
-            where.append(col(Wallet.balance_minor) - col(Wallet.held_minor) >= needs.minor)
-        moved = await tx.update(
-            Wallet,
-            *where,
-            balance_minor=Wallet.balance_minor + balance,
-            held_minor=Wallet.held_minor + held,
-            updated_at=clock.now(),
-        )
+        params = {"owner": subscriber_id, "balance": balance, "held": held}
+        statement, guard = (_SPEND, {"needs": needs.minor}) if needs else (_MOVE, {})
+        moved = await tx.records(Wallet, statement, params | guard | {"updated_at": clock.now()})
         if needs and not moved:
             raise InsufficientFunds(needs)
         [wallet] = moved

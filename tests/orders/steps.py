@@ -3,9 +3,11 @@
 import asyncio
 from datetime import timedelta
 
-from sqlmodel import col
+from sqlmodel import col, select
 
 from app.core import clock
+from app.esims.inventory import read_esim
+from app.esims.tables import TopUpOffer
 from app.infra.jobs import Job
 from app.orders.tables import ProviderWrite
 from tests.support.client import PROVIDERS, amount
@@ -40,6 +42,15 @@ def price(*orders):
 async def placed(buyer, package, **input):
     """The order, without waiting for it."""
     return (await buyer.purchase(package, waitSeconds=0, **input))["order"]
+
+
+async def reprice(gateway, sandbox, package, cost):
+    """Change what the provider charges for a package or a top-up, without telling the gateway."""
+    services = gateway.services
+    listed = services.catalog.shelf.by_id.get(package["id"])
+    found = listed or await services.db.first(select(TopUpOffer).filter_by(id=package["id"]))
+    provider = listed.provider if listed else (await read_esim(services.db, found.esim_id)).provider
+    await sandbox.request("PUT", f"/{provider}/packages/{found.offer.code}", price=str(cost))
 
 
 async def states(sandbox, provider):

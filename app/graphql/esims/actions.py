@@ -10,7 +10,7 @@ from app.graphql.declare import enum
 from app.graphql.orders.eligibility import refund_offer, standing_of
 from app.providers.protocol import Suspends, TopsUp
 from app.subscribers.tables import Subscriber
-from app.trade.orders import check_can_order, check_can_top_up
+from app.trade.orders import check_can_order, check_can_top_up, is_worth_offering_top_up
 
 
 class EsimAction(Word):
@@ -49,7 +49,8 @@ async def actions(root: Esim, info: Info) -> list[EsimAction]:
         with suppress(Refusal):
             check_can_order(owner)
             check_can_top_up(root, standing.history)
-            allowed.append(EsimAction.TOP_UP)
+            if is_worth_offering_top_up(root):
+                allowed.append(EsimAction.TOP_UP)
     if caller.may(Scope.SUPPORT) and inventory.supports(root, Suspends):
         with suppress(Refusal):
             if not root.causes:
