@@ -13,6 +13,7 @@ from app.core.faults import DatabaseDown
 from app.core.redaction import HIDDEN, redact
 from app.core.text import storable
 from app.infra.database import Database
+from app.infra.statements import update_by_key
 
 # The log outlives a subscriber's erasure, so it never holds these.
 _PERSONAL = {
@@ -29,6 +30,7 @@ _PERSONAL = {
 }
 _MAX_TEXT = 500
 _MAX_ITEMS = 50
+_OPEN = AuditEntry.table().insert()
 
 
 @dataclass(slots=True)
@@ -53,8 +55,7 @@ class AuditLog:
             request_id=request_id,
             created_at=clock.now(),
         )
-        async with self._db.transaction() as tx:
-            await tx.add(entry)
+        await self._db.write(_OPEN, entry.to_row())
         verdict = Verdict()
         try:
             yield verdict
@@ -65,8 +66,8 @@ class AuditLog:
 
     async def _close(self, entry: AuditEntry, verdict: Verdict) -> None:
         with suppress(DatabaseDown):  # the action's own result matters more to its caller
-            async with self._db.transaction() as tx:
-                await tx.change(entry, outcome=verdict.outcome, subject_id=verdict.subject_id)
+            told = {"outcome": verdict.outcome, "subject_id": verdict.subject_id}
+            await self._db.write(update_by_key(AuditEntry), {"key_id": entry.id, **told})
 
 
 def _outcome_of(error: Exception) -> str:

@@ -26,8 +26,8 @@ from app.providers.protocol import HasTiers
 from app.providers.registry import Providers
 from app.providers.values import Capability
 from app.subscribers.directory import current_subscriber
-from app.trade.orders import check_can_order
-from app.wallets.ledger import InsufficientFunds, wallet_of
+from app.trade.orders import InsufficientFunds, check_can_order
+from app.wallets.ledger import wallet_of
 
 MAX_ROWS = 1000
 

@@ -9,7 +9,6 @@ from sqlmodel import col, select
 from app.access.caller import SYSTEM
 from app.core import clock
 from app.core.errors import Refusal
-from app.esims.inventory import Terminated
 from app.esims.suspension import Suspensions
 from app.esims.tables import Esim
 from app.fleet.tables import Batch, BatchKind, BatchRow, RowStatus
@@ -20,6 +19,7 @@ from app.orders.tables import Order, OrderStatus
 from app.providers.calls import Lane, Terms, calling
 from app.providers.errors import ProviderError, RateLimited
 from app.support.desk import SupportDesk
+from app.trade.esims import Terminated
 
 RUN_BATCH = "batch.run"
 # Orders that go to review keep their place, so a provider in trouble is not sent all thousand.

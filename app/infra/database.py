@@ -71,7 +71,8 @@ class Queries:
 
 
 class Transaction(Queries):
-    """To avoid deadlocks, lock in this order: provider write, eSIM, order, wallet, jobs."""
+    """To avoid deadlocks, lock in this order: provider write, subscriber, eSIM, order, promo code,
+    wallet, jobs."""
 
     def __init__(self, run: Run, dialect: str) -> None:
         super().__init__(run)

@@ -1,6 +1,7 @@
 """Small named values that outlive a process: cursors, versions and marks of work done."""
 
-from sqlmodel import Field, select
+from sqlalchemy import bindparam
+from sqlmodel import Field, col, select
 
 from app.infra.columns import Record
 from app.infra.database import Queries, Transaction
@@ -13,8 +14,11 @@ class State(Record, table=True):
     value: str | None = None
 
 
+_BY_NAME = select(State).where(col(State.name) == bindparam("name"))
+
+
 async def read_state(db: Queries, name: str) -> str | None:
-    state = await db.first(select(State).filter_by(name=name))
+    state = await db.first(_BY_NAME, {"name": name})
     return state.value if state else None
 
 

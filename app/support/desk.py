@@ -6,13 +6,14 @@ from contextlib import contextmanager
 from app.access.caller import SYSTEM
 from app.core.errors import ErrorCode, InvalidInput, Refusal
 from app.core.text import optional_text, required_text
-from app.esims.inventory import Inventory, Terminated, find_esim, lock_esim
+from app.esims.inventory import Inventory, find_esim, lock_esim
 from app.esims.tables import Esim
 from app.infra.database import Database
 from app.providers import protocol
 from app.providers.diagnostics import Traffic
 from app.providers.errors import OutcomeUnknown
 from app.providers.values import EsimStatus
+from app.trade.esims import check_can_terminate, check_not_terminated
 from app.trade.facts import esim_histories
 
 SAFE_TO_REPEAT = "It is safe to ask again."
@@ -67,18 +68,14 @@ class SupportDesk:
     async def terminate(self, esim_id: str) -> Esim:
         esim = await find_esim(self._db, SYSTEM, esim_id)
         provider = self._inventory.require(esim, protocol.Terminates)
-        history = (await esim_histories(self._db, [esim.id]))[esim.id]
-        if history.is_unsettled:
-            message = "An order or refund for this eSIM has yet to settle."
-            raise Refusal(ErrorCode.INVALID_STATE, message, "esimId")
+        check_can_terminate((await esim_histories(self._db, [esim.id]))[esim.id])
         with if_unanswered(SAFE_TO_REPEAT):
             await provider.terminate(esim.ref)
         return await self._revise(esim, plan_status=EsimStatus.TERMINATED)
 
     async def _live(self, esim_id: str) -> Esim:
         esim = await find_esim(self._db, SYSTEM, esim_id)
-        if esim.is_terminated:
-            raise Terminated
+        check_not_terminated(esim)
         return esim
 
     async def _revise(self, esim: Esim, **columns: object) -> Esim:
