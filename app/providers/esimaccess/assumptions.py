@@ -3,12 +3,11 @@
 from app.providers.assumptions import Assumption, Check
 
 ASSUMPTIONS = (
-    Assumption("The signature is in lower case, and is keyed with the secret key.", Check.BALANCE),
+    Assumption("The signature is in lower case, and is keyed with the secret key."),
     Assumption(
         "The limit of 8 calls a second is for the whole account, and excess draws HTTP 429.",
-        Check.RATE_LIMITS,
     ),
-    Assumption("A day pass is listed with the price and the data of one day.", Check.CATALOG),
+    Assumption("A day pass is listed with the price and the data of one day."),
     Assumption("A day pass costs its price times its days times the `payRatio` of their tier."),
     Assumption("A day pass that cuts data off reports `totalVolume` for all of its days together."),
     Assumption("A regional package's name begins with the name of its region."),
