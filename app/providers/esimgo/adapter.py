@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, Field
 
+from app.core.errors import InvalidInput
 from app.core.money import Money
 from app.core.text import optional_text, required_text
 from app.infra.redis import SharedRedis
@@ -37,6 +38,7 @@ from app.providers.wire import Arguments, parse, reading
 
 _MAX_SMS_LENGTH = 160
 _MAX_SENDER_LENGTH = 11
+_USUAL_SENDER = "eSIM"
 
 
 class _ByIccid(Arguments):
@@ -124,7 +126,13 @@ class Adapter:
         body = {"message": required_text(message, "message", _MAX_SMS_LENGTH)}
         if name := optional_text(sender, "sender", _MAX_SENDER_LENGTH):
             body["from"] = name
-        await self._client.call(endpoints.SEND_SMS, esim.iccid, json=body)
+        try:
+            await self._client.call(endpoints.SEND_SMS, esim.iccid, json=body)
+        except Rejected as refusal:
+            if refusal.reason is Reason.INVALID_REQUEST and name not in (None, _USUAL_SENDER):
+                problem = f"must be {_USUAL_SENDER}, or one that the provider has agreed to"
+                raise InvalidInput("sender", problem) from None
+            raise
 
     def read_webhook(self, headers: Mapping[str, str], body: bytes) -> Hint:
         return webhooks.read_hint(self._settings.api_key, headers, body)

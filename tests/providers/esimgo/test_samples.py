@@ -294,6 +294,9 @@ async def test_an_sms_and_a_named_query(server, adapter):
     assert server.received[0].json == {"message": "Olá 😊"}
     with pytest.raises(InvalidInput):
         await adapter.send_sms(ESIM, "x" * 161, None)
+    server.reply(f"POST /esims/{ICCID}/sms", {"message": "No"}, status=400)
+    with pytest.raises(InvalidInput, match="sender"):
+        await adapter.send_sms(ESIM, "Hello", "Acme")
 
     server.reply(HISTORY, "history_refunded-assumed.200")
     operation = adapter.named_operations["esim_history"]
