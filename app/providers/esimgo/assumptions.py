@@ -14,9 +14,7 @@ ASSUMPTIONS = (
         "A bundle covers its `countries` and its `roamingEnabled` together. With `autostart`, its"
         " days begin at first use."
     ),
-    Assumption(
-        "Orders are listed in order of time, and `createdAt` filters them.", Check.SALE_LISTED
-    ),
+    Assumption("Orders are listed in order of time, and `createdAt` filters them.", Check.RECOVERY),
     Assumption(
         "A dry run is not `valid` when the balance is too low, and a 400 that mentions the"
         " balance means the same."

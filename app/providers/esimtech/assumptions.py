@@ -1,9 +1,12 @@
 """What the adapter takes for granted, in the words of its page in the manual."""
 
-from app.providers.assumptions import Assumption
+from app.providers.assumptions import Assumption, Check
 
 ASSUMPTIONS = (
-    Assumption("Replies that eSIM TECH's documents leave out have the shapes in the OCS manual."),
+    Assumption(
+        "Replies that eSIM TECH's documents leave out have the shapes in the OCS manual.",
+        Check.FORMAT,
+    ),
     Assumption(
         "Times with no zone are in UTC, and a package's id is higher than that of any earlier one."
     ),
