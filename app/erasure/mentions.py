@@ -1,7 +1,7 @@
 """Finds a subscriber in text that no index ties to them: the audit log, and others' records."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
@@ -111,7 +111,10 @@ async def _in_audit_log(db: Queries, mentions: Mentions, since: datetime) -> lis
     rewrites = []
     for entry in await db.all(candidates.order_by(AuditEntry.id)):
         about_them = entry.subject_id in theirs or not theirs.isdisjoint(_texts(entry.arguments))
-        if (cleaned := _cleaned(entry.arguments, mentions, about_them)) != entry.arguments:
+        # The reason for the erasure itself, such as a ticket's number, shows that it was due.
+        remarks = () if entry.action == "eraseSubscriber" else _REMARKS
+        cleaned = _cleaned(entry.arguments, mentions, remarks if about_them else None)
+        if cleaned != entry.arguments:
             rewrites.append(Rewrite(entry, "arguments", cleaned, about_them))
     return rewrites
 
@@ -124,14 +127,15 @@ def _texts(value: object) -> Iterator[str]:
             yield from _texts(item)
 
 
-def _cleaned(value: object, mentions: Mentions, about_them: bool) -> object:
+def _cleaned(value: object, mentions: Mentions, remarks: Collection[str] | None) -> object:
+    """`remarks` are the arguments to hide whole. It is None in an entry about somebody else."""
     if isinstance(value, Mapping):
         return {
-            name: HIDDEN if about_them and name in _REMARKS else _cleaned(v, mentions, about_them)
-            for name, v in value.items()
+            name: HIDDEN if name in (remarks or ()) else _cleaned(item, mentions, remarks)
+            for name, item in value.items()
         }
     if isinstance(value, list):
-        return [_cleaned(item, mentions, about_them) for item in value]
-    if isinstance(value, str):
-        return HIDDEN if about_them and mentions.may_be_in(value) else mentions.hide(value)
-    return value
+        return [_cleaned(item, mentions, remarks) for item in value]
+    if not isinstance(value, str):
+        return value
+    return HIDDEN if remarks is not None and mentions.may_be_in(value) else mentions.hide(value)

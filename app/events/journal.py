@@ -31,7 +31,7 @@ class Journal:
         subscriber_id: str | None,
         **data: Any,
     ) -> None:
-        await tx.add(
+        tx.add_later(
             Event(
                 id=EVENT.new(),
                 type=type,

@@ -72,9 +72,11 @@ async def test_nothing_personal_is_left_and_the_ledger_is_whole(
         *("alert_rules", "events", "webhook_deliveries", "audit_entries"),
     }
 
-    erased = await operator.must("eraseSubscriber", DETAILS, subscriberId=person.id)
+    asked = {"subscriberId": person.id, "reason": "Ticket 4711"}
+    erased = await operator.must("eraseSubscriber", DETAILS, **asked)
 
     assert await tables_that_mention(gateway, "quill", "formerly") == set()
+    assert await tables_that_mention(gateway, "Ticket 4711") == {"audit_entries"}
     assert await tables_that_mention(gateway, "marsh") >= {
         "subscribers",
         "refunds",

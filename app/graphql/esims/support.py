@@ -57,6 +57,7 @@ class RenewalInput:
     """A recurring package."""
 
     order_id: strawberry.ID = field("The order that bought it.")
+    reason: str | None = optional("Why, for the audit log.")
 
 
 Renewal = Annotated[RenewalInput, arg("The package.")]

@@ -18,6 +18,7 @@ class EraseSubscriberInput:
     """A subscriber to erase."""
 
     subscriber_id: strawberry.ID = field("Whom to erase.")
+    reason: str | None = optional("Why, for the audit log, which keeps it unless it names them.")
 
 
 @input_type

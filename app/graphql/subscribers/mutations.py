@@ -46,6 +46,7 @@ class UpdateSubscriberInput:
     external_id: str | None = omissible("Your own id for them; unique.")
     name: str | None = omissible("Their name.")
     email: str | None = omissible("Their email address.")
+    reason: str | None = optional("Why, for the audit log.")
 
 
 @input_type
@@ -79,7 +80,7 @@ async def create(info: Info, input: Annotated[CreateSubscriberInput, arg("Who.")
 
 async def update(info: Info, input: Annotated[UpdateSubscriberInput, arg("The change.")]) -> Result:
     changes = {name: value for name, value in vars(input).items() if value is not strawberry.UNSET}
-    subscriber_id = changes.pop("subscriber_id")
+    subscriber_id, _ = changes.pop("subscriber_id"), changes.pop("reason")
     directory, trusted = info.context.services.directory, info.context.caller.has(Scope.SALES)
     return Result(subscriber=await directory.update(subscriber_id, changes, may_name_login=trusted))
 
