@@ -49,8 +49,16 @@ test("a READ key sees every screen, at phone width too, and can change nothing",
   const { secret } = await operator.newKey("READ");
   const { subscriber } = await operator.query('{ subscriber(externalId: "traveller") { id } }');
   page = await signIn(browser, demo, secret, PHONE);
-  const tabs = ["prices", "rules", "off-sale", "promo-codes", "reports"].map((t) => `catalogue/${t}`);
-  const screens = ["search", "search?text=sample", `subscriber/${subscriber.id}`, "review", ...tabs];
+  const tabs = ["prices", "rules", "off-sale", "promo-codes", "reports"].map(
+    (t) => `catalogue/${t}`,
+  );
+  const screens = [
+    "search",
+    "search?text=sample",
+    `subscriber/${subscriber.id}`,
+    "review",
+    ...tabs,
+  ];
 
   for (const path of [...screens, "overview"]) {
     await visit(path);
@@ -172,7 +180,7 @@ test("the catalogue: a markup, hiding, a promo code and the report's downloads",
   await confirm(page, {});
   await page.getByText("There are none.").waitFor();
 
-  await link("Markups and hiding").click();
+  await link("Rules").click();
   await region("Markups").getByText("100%").waitFor();
   await button("Add a rule").click();
   await confirm(page, { Country: "Japan", "With less data": "2" });
@@ -186,7 +194,10 @@ test("the catalogue: a markup, hiding, a promo code and the report's downloads",
   await page.getByText("Switched off").waitFor();
 
   await link("Reports").click();
-  for (const [label, content] of [["Download CSV", /,/], ["Download PDF", /^%PDF/]]) {
+  for (const [label, content] of [
+    ["Download CSV", /,/],
+    ["Download PDF", /^%PDF/],
+  ]) {
     const [file] = await Promise.all([page.waitForEvent("download"), button(label).click()]);
     assert.match(await readFile(await file.path(), "latin1"), content);
   }

@@ -96,6 +96,7 @@ interface Order {
   id: string;
   kind: string;
   status: string;
+  imported: boolean;
   payment: string;
   price: Money;
   refundable: Money | null;
@@ -107,6 +108,7 @@ interface Order {
   refund: { status: string } | null;
 }
 interface OrderInFull extends Order, Reviewed {
+  provider: ProviderName & { capabilities: string[] };
   cost: Money | null;
   providerReference: string | null;
   esim: { id: string; iccid: string } | null;
@@ -170,7 +172,6 @@ interface PromoCode {
 }
 interface ReportRow {
   key: string;
-  name: string | null;
   orders: number;
   revenue: Money;
   subscriberRefunds: Money;

@@ -10,7 +10,10 @@ export class Operator {
   async query(query, variables) {
     const response = await fetch(this.demo.url, {
       method: "POST",
-      headers: { "Content-Type": "application/json", Authorization: `Bearer ${this.demo.operatorKey}` },
+      headers: {
+        "Content-Type": "application/json",
+        Authorization: `Bearer ${this.demo.operatorKey}`,
+      },
       body: JSON.stringify({ query, variables }),
     });
     const { data, errors } = await response.json();
@@ -26,7 +29,8 @@ export class Operator {
     return payload;
   }
 
-  newKey = (...scopes) => this.mutate("createApiKey", { name: "Staff", scopes }, "secret apiKey { id }");
+  newKey = (...scopes) =>
+    this.mutate("createApiKey", { name: "Staff", scopes }, "secret apiKey { id }");
 
   /** A subscriber who was credited 50.00 and has bought one eSIM. */
   async customer(details) {
@@ -35,14 +39,22 @@ export class Operator {
     const { packages } = await this.query(`{
       packages(filter: { provider: "esimtech", countries: ["IT"] }, first: 1) { nodes { id } }
     }`);
-    const input = { subscriberId: id, packageId: packages.nodes[0].id, idempotencyKey: "buy", waitSeconds: 30 };
-    const { esim } = (await this.mutate("purchaseEsim", input, "order { esim { id iccid } }")).order;
+    const input = {
+      subscriberId: id,
+      packageId: packages.nodes[0].id,
+      idempotencyKey: "buy",
+      waitSeconds: 30,
+    };
+    const { esim } = (await this.mutate("purchaseEsim", input, "order { esim { id iccid } }"))
+      .order;
     return { id, esimId: esim.id, iccid: esim.iccid };
   }
 
   /** From the audit log, newest first. */
   async outcomes(action) {
-    const { auditLog } = await this.query(`{ auditLog(action: "${action}") { nodes { outcome } } }`);
+    const { auditLog } = await this.query(
+      `{ auditLog(action: "${action}") { nodes { outcome } } }`,
+    );
     return auditLog.nodes.map((entry) => entry.outcome);
   }
 }
@@ -52,7 +64,10 @@ export async function signIn(browser, demo, key, options) {
   const page = await newPage(browser, { locale: "en-US", ...options });
   page.setDefaultTimeout(60_000);
   page.on("dialog", (dialog) => page.crashes.push(dialog.message()) && dialog.dismiss());
-  page.on("console", (line) => /Security Policy|Trusted/.test(line.text()) && page.crashes.push(line.text()));
+  page.on(
+    "console",
+    (line) => /Security Policy|Trusted/.test(line.text()) && page.crashes.push(line.text()),
+  );
   await page.goto(new URL("console", demo.url).href);
   await page.getByLabel("API key").fill(key);
   await page.keyboard.press("Enter");

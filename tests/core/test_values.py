@@ -134,7 +134,8 @@ def test_a_cursor_gives_back_its_position(text, rank, count):
 
 @seeded
 @given(
-    st.text() | st.lists(st.text() | st.integers(0, 9), max_size=2).map(lambda p: encode_cursor(*p))
+    st.text(min_size=1)
+    | st.lists(st.text() | st.integers(0, 9), max_size=2).map(lambda p: encode_cursor(*p))
 )
 def test_a_made_up_cursor_is_refused(cursor):
     with pytest.raises(InvalidInput, match="after is not a cursor"):

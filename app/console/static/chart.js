@@ -41,18 +41,30 @@ export function barChart({ label, days, tick, unit = 1 }) {
       "--from": height(Math.min(value, 0) - low * step),
       "--size": height(Math.abs(value)),
     });
-  const columns = days.map((each, place) => h("div", { onpointerenter: () => choose(place) }, each.values.map(bar)));
-  const grid = Array.from({ length: high - low + 1 }, (_, line) => h("span", {}, h("span", {}, tick((high - line) * step))));
-  const dates = [0, Math.floor(days.length / 2), days.length - 1].map((place) => h("span", {}, day(days[place].day)));
+  const columns = days.map((each, place) =>
+    h("div", { onpointerenter: () => choose(place) }, each.values.map(bar)),
+  );
+  const grid = Array.from({ length: high - low + 1 }, (_, line) =>
+    h("span", {}, h("span", {}, tick((high - line) * step))),
+  );
+  const dates = [0, Math.floor(days.length / 2), days.length - 1].map((place) =>
+    h("span", {}, day(days[place].day)),
+  );
   choose(days.length - 1);
 
   const described = { role: "group", "aria-label": `${label}. Use the arrow keys.` };
-  return h("div", { class: "chart" },
+  return h(
+    "div",
+    { class: "chart" },
     readout,
-    h("div", { class: "plot", tabindex: 0, onkeydown: move, ...described },
+    h(
+      "div",
+      { class: "plot", tabindex: 0, onkeydown: move, ...described },
       h("div", { class: "grid", "aria-hidden": "true" }, grid),
-      h("div", { class: "columns" }, columns)),
-    h("div", { class: "dates", "aria-hidden": "true" }, dates));
+      h("div", { class: "columns" }, columns),
+    ),
+    h("div", { class: "dates", "aria-hidden": "true" }, dates),
+  );
 }
 
 /** The next 1, 2 or 5 times a power of ten. @param {number} least */

@@ -79,18 +79,29 @@ function ask({ title, text, verb = title, fields = [], grave, run }) {
   // The second click of a double click may land here, on a dialog that the first one opened.
   const onlyOnce = (/** @type {MouseEvent} */ event) => event.detail > 1 && event.preventDefault();
   const confirm = h("button", { class: grave ? "grave" : "primary", onclick: onlyOnce }, verb);
-  const cancel = h("button", { type: "button", onclick: () => isBusy() || dialog.close() }, "Cancel");
-  const form = h("form", { onsubmit: submit, autocomplete: "off" },
+  const cancel = h(
+    "button",
+    { type: "button", onclick: () => isBusy() || dialog.close() },
+    "Cancel",
+  );
+  const form = h(
+    "form",
+    { onsubmit: submit, autocomplete: "off" },
     h("h2", { id: "asked" }, title),
     h("p", {}, text),
     fields.map(control),
     problem,
-    buttons(cancel, confirm));
-  const dialog = h("dialog", {
-    "aria-labelledby": "asked",
-    oncancel: (event) => isBusy() && event.preventDefault(),
-    onclose: () => dialog.remove(),
-  }, form);
+    buttons(cancel, confirm),
+  );
+  const dialog = h(
+    "dialog",
+    {
+      "aria-labelledby": "asked",
+      oncancel: (event) => isBusy() && event.preventDefault(),
+      onclose: () => dialog.remove(),
+    },
+    form,
+  );
   document.body.append(dialog);
   dialog.showModal();
 }
@@ -100,9 +111,20 @@ function control({ name, label, hint, value, type, options, optional }) {
   if (type === "checkbox") return h("label", { class: "tick" }, h("input", { name, type }), label);
   const input = options
     ? select(name, options, value)
-    : h("input", { name, type, value, required: !optional, step: "any", pattern: ".*\\S.*", dir: "auto" });
+    : h("input", {
+        name,
+        type,
+        value,
+        required: !optional,
+        step: "any",
+        pattern: ".*\\S.*",
+        dir: "auto",
+      });
   if (hint) input.setAttribute("aria-describedby", `${name}-hint`);
-  return h("div", {},
+  return h(
+    "div",
+    {},
     labelled(optional ? `${label} (optional)` : label, input),
-    hint && h("small", { id: `${name}-hint` }, hint));
+    hint && h("small", { id: `${name}-hint` }, hint),
+  );
 }

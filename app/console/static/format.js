@@ -22,7 +22,10 @@ export const moneyLike = (number, { amount, currency }) => ({
 
 /** @param {Money[]} amounts At least one. */
 export const sum = (amounts) =>
-  moneyLike(amounts.reduce((total, each) => total + Number(each.amount), 0), amounts[0]);
+  moneyLike(
+    amounts.reduce((total, each) => total + Number(each.amount), 0),
+    amounts[0],
+  );
 
 /** @param {number} size */
 export function bytes(size) {
@@ -35,10 +38,12 @@ export function bytes(size) {
 export const percent = (share) => share.toLocaleString(undefined, { style: "percent" });
 
 /** @type {(number: number, noun: string) => string} */
-export const count = (number, noun) => `${number.toLocaleString()} ${noun}${number === 1 ? "" : "s"}`;
+export const count = (number, noun) =>
+  `${number.toLocaleString()} ${noun}${number === 1 ? "" : "s"}`;
 
 /** @param {string} moment */
-export const date = (moment) => new Date(moment).toLocaleDateString(undefined, { dateStyle: "medium" });
+export const date = (moment) =>
+  new Date(moment).toLocaleDateString(undefined, { dateStyle: "medium" });
 
 /** @type {(moment: string, timeStyle?: "short" | "medium") => string} */
 export const time = (moment, timeStyle = "short") =>
@@ -46,7 +51,11 @@ export const time = (moment, timeStyle = "short") =>
 
 /** @param {string} utcDay Such as 2026-12-21. */
 export const day = (utcDay) =>
-  new Date(utcDay).toLocaleDateString(undefined, { day: "numeric", month: "short", timeZone: "UTC" });
+  new Date(utcDay).toLocaleDateString(undefined, {
+    day: "numeric",
+    month: "short",
+    timeZone: "UTC",
+  });
 
 /** The moment at which a date field's day begins here, or a later day. */
 export function startOfDay(/** @type {string | null} */ value, later = 0) {
@@ -58,7 +67,11 @@ export function startOfDay(/** @type {string | null} */ value, later = 0) {
 /** @param {number} seconds */
 export function duration(seconds) {
   /** @type {[number, string][]} */
-  const units = [[86_400, "day"], [3600, "hour"], [60, "minute"]];
+  const units = [
+    [86_400, "day"],
+    [3600, "hour"],
+    [60, "minute"],
+  ];
   const [size, name] = units.find(([each]) => seconds >= each) ?? [1, "second"];
   return count(Math.max(0, Math.round(seconds / size)), name);
 }
@@ -74,11 +87,13 @@ export const words = (constant) =>
   capital(constant.toLowerCase().replace("top_up", "top-up").replaceAll("_", " "));
 
 /** @param {string} digits */
-export const iccid = (digits) => digits.replace(/(.{4})(?=.)/g, "$1 ");
+export const iccid = (digits) => digits.replace(/(.{4})(?=.)/g, "$1\u00a0");
 
 /** @param {Person} person */
 export const nameOf = (person) =>
-  person.erasedAt ? "Erased subscriber" : (person.name ?? person.email ?? person.externalId ?? "Unnamed subscriber");
+  person.erasedAt
+    ? "Erased subscriber"
+    : (person.name ?? person.email ?? person.externalId ?? "Unnamed subscriber");
 
 /** @param {string} code */
 export function country(code) {

@@ -37,9 +37,12 @@ export function loaded(load) {
 
 /** @type {(error: unknown, retry: () => void) => Child} */
 const failure = (error, retry) =>
-  h("div", { class: "failure", role: "alert" },
+  h(
+    "div",
+    { class: "failure", role: "alert" },
     h("p", {}, messageOf(error)),
-    h("button", { onclick: retry }, "Try again"));
+    h("button", { onclick: retry }, "Try again"),
+  );
 
 /**
  * A list that grows by a page at a time, and keeps its length when it is refreshed.
@@ -65,7 +68,10 @@ export function paged(read, show, whenEmpty) {
       list.dispatchEvent(new Event("refresh"));
     };
     const more = h("button", { class: "more", onclick: showMore }, "Show more");
-    return [items.length ? show(items) : empty(whenEmpty), pages.at(-1)?.pageInfo.hasNextPage && more];
+    return [
+      items.length ? show(items) : empty(whenEmpty),
+      pages.at(-1)?.pageInfo.hasNextPage && more,
+    ];
   });
   return list;
 }

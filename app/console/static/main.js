@@ -33,7 +33,8 @@ const SCREENS = new Map([
 const NOWHERE = [() => heading("There is no such page"), ""];
 
 const root = /** @type {HTMLElement} */ (document.getElementById("app"));
-const brand = () => h("div", { class: "brand" }, h("img", { src: "icon.svg", alt: "" }), "esim-gateway");
+const brand = () =>
+  h("div", { class: "brand" }, h("img", { src: "icon.svg", alt: "" }), "esim-gateway");
 
 function showSignIn(why = "") {
   onhashchange = onkeydown = null;
@@ -46,35 +47,70 @@ function showSignIn(why = "") {
     event.preventDefault();
     signIn(key.value.trim()).then(showConsole, (error) => fill(problem, messageOf(error)));
   }
-  fill(root, h("main", { class: "sign-in" },
-    brand(),
-    h("form", { class: "card", onsubmit: submit },
-      h("h1", {}, "Sign in to the console"),
-      labelled("API key", key),
-      problem,
-      h("button", { class: "primary" }, "Sign in"),
-      h("small", {}, "The key stays in this tab. You can do what its scopes allow, and the audit log records each change under its id."))));
+  fill(
+    root,
+    h(
+      "main",
+      { class: "sign-in" },
+      brand(),
+      h(
+        "form",
+        { class: "card", onsubmit: submit },
+        h("h1", {}, "Sign in to the console"),
+        labelled("API key", key),
+        problem,
+        h("button", { class: "primary" }, "Sign in"),
+        h(
+          "small",
+          {},
+          "The key stays in this tab. You can do what its scopes allow, and the audit log records each change under its id.",
+        ),
+      ),
+    ),
+  );
   key.focus();
 }
 
 function showConsole() {
   const hint = "Name, email, external id, ICCID, order or reference";
-  const box = h("input", { type: "search", "aria-label": "Search", placeholder: hint, maxlength: 255 });
+  const box = h("input", {
+    type: "search",
+    "aria-label": "Search",
+    placeholder: hint,
+    maxlength: 255,
+  });
   /** @param {Event} event */
   function find(event) {
     event.preventDefault();
     location.hash = address("search", { text: box.value.trim() });
   }
-  const links = TABS.map(({ path, title, shape }) => h("a", { href: address(path) }, icon(shape), title));
+  const links = TABS.map(({ path, title, shape }) =>
+    h("a", { href: address(path) }, icon(shape), title),
+  );
   const scopes = grantedScopes().includes("ADMIN") ? ["ADMIN"] : grantedScopes();
   const main = h("main", { tabindex: -1 });
-  fill(root, h("div", { class: "frame" },
-    h("nav", { "aria-label": "Screens" }, brand(), links),
-    h("header", { class: "top" },
-      h("form", { role: "search", onsubmit: find }, icon(LENS), box, h("kbd", { "aria-hidden": "true" }, "/")),
-      h("span", { class: "scopes" }, `${scopes.map(words).join(", ")} key`),
-      h("button", { onclick: () => signOut() }, "Sign out")),
-    main));
+  fill(
+    root,
+    h(
+      "div",
+      { class: "frame" },
+      h("nav", { "aria-label": "Screens" }, brand(), links),
+      h(
+        "header",
+        { class: "top" },
+        h(
+          "form",
+          { role: "search", onsubmit: find },
+          icon(LENS),
+          box,
+          h("kbd", { "aria-hidden": "true" }, "/"),
+        ),
+        h("span", { class: "scopes" }, `${scopes.map(words).join(", ")} key`),
+        h("button", { onclick: () => signOut() }, "Sign out"),
+      ),
+      main,
+    ),
+  );
 
   function route() {
     const [, name, id, query] = location.hash.match(/^#\/([^/?]*)\/?([^?]*)\??(.*)/) ?? [];

@@ -9,7 +9,10 @@ const TONES = {
   ...Object.fromEntries(["UP", "ACTIVE", "COMPLETED", "REFUNDED"].map((each) => [each, "good"])),
   ...Object.fromEntries(["DOWN", "FAILED", "BLOCKED"].map((each) => [each, "bad"])),
   ...Object.fromEntries(
-    ["DEGRADED", "RATE_LIMITED", "SUSPENDED", "DEPLETED", "UNCONFIRMED", "NEEDS_REVIEW"].map((each) => [each, "warn"])),
+    ["DEGRADED", "RATE_LIMITED", "SUSPENDED", "DEPLETED", "UNCONFIRMED", "NEEDS_REVIEW"].map(
+      (each) => [each, "warn"],
+    ),
+  ),
 };
 
 /** @type {(status: string, text?: string) => HTMLElement} */
@@ -18,33 +21,48 @@ export const badge = (status, text = words(status)) =>
 
 /** @type {(title: Child, note?: Child, ...tools: Child[]) => HTMLElement} */
 export const heading = (title, note, ...tools) =>
-  h("header", { class: "heading" },
+  h(
+    "header",
+    { class: "heading" },
     h("div", {}, h("h1", {}, title), note && h("p", {}, note)),
-    buttons(tools));
+    buttons(tools),
+  );
 
 /** @type {(title: string, content: Child, ...tools: Child[]) => HTMLElement} */
 export const card = (title, content, ...tools) =>
-  h("section", { class: "card", "aria-label": title },
+  h(
+    "section",
+    { class: "card", "aria-label": title },
     h("header", {}, h("h2", {}, title), buttons(tools)),
-    content);
+    content,
+  );
 
 /** @param {...Child} each */
 export const buttons = (...each) => h("div", { class: "buttons" }, each);
 
 /** @type {(main: Child, ...notes: Child[]) => HTMLElement} */
 export const lines = (main, ...notes) =>
-  h("div", { class: "lines" },
+  h(
+    "div",
+    { class: "lines" },
     h("span", {}, main),
-    notes.some(Boolean) && h("small", {}, dotted(notes)));
+    notes.some(Boolean) && h("small", {}, dotted(notes)),
+  );
 
 /** @param {Child[]} items */
-export const dotted = (items) => items.filter(Boolean).map((each, place) => [place > 0 && " · ", each]);
+export const dotted = (items) =>
+  items.filter(Boolean).map((each, place) => [place > 0 && " · ", each]);
 
 /** Labelled values, leaving out those that are missing. */
 export const facts = (/** @type {Record<string, Child>} */ values, style = "facts") =>
-  h("dl", { class: style },
-    Object.entries(values).map(([name, value]) =>
-      (value || value === 0) && h("div", {}, h("dt", {}, name), h("dd", {}, value))));
+  h(
+    "dl",
+    { class: style },
+    Object.entries(values).map(
+      ([name, value]) =>
+        (value || value === 0) && h("div", {}, h("dt", {}, name), h("dd", {}, value)),
+    ),
+  );
 
 /** For what is copied: one click selects all of it. @param {string | null} text */
 export const code = (text) => text && h("code", {}, text);
@@ -77,18 +95,37 @@ export function table(rows, columns) {
     cell,
   }));
   const titles = each.map((column) =>
-    h("th", { scope: "col", class: column.class }, column.title || h("span", { class: "unseen" }, "Actions")));
+    h(
+      "th",
+      { scope: "col", class: column.class },
+      column.title || h("span", { class: "unseen" }, "Actions"),
+    ),
+  );
   const cells = (/** @type {T} */ row) =>
-    each.map((column) => h("td", { class: column.class, "data-label": column.title }, column.cell(row)));
-  return h("table", {},
+    each.map((column) =>
+      h("td", { class: column.class, "data-label": column.title }, column.cell(row)),
+    );
+  return h(
+    "table",
+    {},
     h("thead", {}, h("tr", {}, titles)),
-    h("tbody", {}, rows.map((row) => h("tr", {}, cells(row)))));
+    h(
+      "tbody",
+      {},
+      rows.map((row) => h("tr", {}, cells(row))),
+    ),
+  );
 }
 
 /** @type {(name: string, options: Record<string, string>, chosen?: string | null) => HTMLSelectElement} */
 export const select = (name, options, chosen) =>
-  h("select", { name },
-    Object.entries(options).map(([value, text]) => h("option", { value, selected: value === chosen }, text)));
+  h(
+    "select",
+    { name },
+    Object.entries(options).map(([value, text]) =>
+      h("option", { value, selected: value === chosen }, text),
+    ),
+  );
 
 /** @type {(text: string, control: Child) => HTMLElement} */
 export const labelled = (text, control) => h("label", {}, h("span", {}, text), control);

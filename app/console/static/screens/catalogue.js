@@ -3,7 +3,7 @@
 import { can, MONEY, mutate, PAGE, query } from "../api.js";
 import { action } from "../confirm.js";
 import { address, h } from "../dom.js";
-import { bytes, count, money, moneyLike, percent } from "../format.js";
+import { bytes, count, GB, money, moneyLike, percent } from "../format.js";
 import { loaded, paged } from "../loading.js";
 import { buttons, filters, heading, labelled, lines, select, table } from "../parts.js";
 import { promoCodes } from "./promos.js";
@@ -28,7 +28,7 @@ const PACKAGES = `query Packages($filter: PackageFilter, $currency: String!, $af
 /** @type {Map<string, [string, (params: URLSearchParams) => Child]>} */
 const TABS = new Map([
   ["prices", ["Prices", prices]],
-  ["rules", ["Markups and hiding", rules]],
+  ["rules", ["Rules", rules]],
   ["off-sale", ["Off sale", offSale]],
   ["promo-codes", ["Promo codes", promoCodes]],
   ["reports", ["Reports", reports]],
@@ -38,8 +38,17 @@ const TABS = new Map([
 export function catalogue(id, params) {
   const chosen = TABS.has(id) ? id : "prices";
   const links = [...TABS].map(([path, [title]]) =>
-    h("a", { href: address(`catalogue/${path}`), "aria-current": path === chosen && "page" }, title));
-  return [heading("Catalogue"), h("nav", { class: "tabs", "aria-label": "Catalogue" }, links), TABS.get(chosen)?.[1](params)];
+    h(
+      "a",
+      { href: address(`catalogue/${path}`), "aria-current": path === chosen && "page" },
+      title,
+    ),
+  );
+  return [
+    heading("Catalogue"),
+    h("nav", { class: "tabs", "aria-label": "Catalogue" }, links),
+    TABS.get(chosen)?.[1](params),
+  ];
 }
 
 /** @typedef {{ code: string, name: string, fromPrice: Money }} Place */
@@ -49,7 +58,10 @@ function prices(params) {
   async function chosen() {
     /** @type {Record<"destinations" | "regions" | "featuredPlaces", Place[]>} */
     const { destinations, regions, featuredPlaces } = await query(PLACES);
-    const [all, wanted] = [[...destinations, ...regions], params.get("place") ?? featuredPlaces[0]?.code];
+    const [all, wanted] = [
+      [...destinations, ...regions],
+      params.get("place") ?? featuredPlaces[0]?.code,
+    ];
     const place = all.find((each) => each.code === wanted) ?? all[0];
     return { all, place, isRegion: regions.includes(place) };
   }
@@ -58,37 +70,76 @@ function prices(params) {
     const { place, isRegion } = await chosen();
     if (!place) return { nodes: [], pageInfo: { hasNextPage: false, endCursor: null } };
     const filter = isRegion ? { region: place.code } : { countries: [place.code] };
-    return (await query(PACKAGES, { filter, after, currency: place.fromPrice.currency }, { partial: true })).packages;
+    return (
+      await query(
+        PACKAGES,
+        { filter, after, currency: place.fromPrice.currency },
+        { partial: true },
+      )
+    ).packages;
   }
   const picker = loaded(async () => {
     const { all, place } = await chosen();
     const options = Object.fromEntries(all.map((each) => [each.code, each.name]));
-    return place && filters("catalogue/prices", labelled("Place", select("place", options, place.code)));
+    return (
+      place && filters("catalogue/prices", labelled("Place", select("place", options, place.code)))
+    );
   });
-  return [picker, h("div", { class: "card" }, paged(read, comparison, "Nothing is on sale. Has the catalogue been synced?"))];
+  return [
+    picker,
+    h(
+      "div",
+      { class: "card" },
+      paged(read, comparison, "Nothing is on sale. Has the catalogue been synced?"),
+    ),
+  ];
 }
 
 /** Packages with the same data stand together, cheapest first. @param {Package[]} packages */
 function comparison(packages) {
   const sizeOf = (/** @type {Package} */ each) =>
     ({ UNLIMITED: "Unlimited", PAY_AS_YOU_GO: "Pay as you go: the issue fee" })[each.allowance] ??
-    (each.dataBytes ? bytes(each.dataBytes) : "Other");
-  const bySize = packages.toSorted((a, b) => (a.dataBytes || Number.MAX_VALUE) - (b.dataBytes || Number.MAX_VALUE));
+    (each.dataBytes ? bytes(asSold(each.dataBytes)) : "Other");
+  const bySize = packages.toSorted(
+    (a, b) => (a.dataBytes || Number.MAX_VALUE) - (b.dataBytes || Number.MAX_VALUE),
+  );
   return [...new Set(bySize.map(sizeOf))].map((size) => {
     const alike = packages.filter((each) => sizeOf(each) === size);
-    const dearest = Math.max(...alike.map((each) => Math.max(Number(each.price.amount), costOf(each) ?? 0)));
-    return h("section", { class: "comparison", "aria-label": size },
+    const dearest = Math.max(
+      ...alike.map((each) => Math.max(Number(each.price.amount), costOf(each) ?? 0)),
+    );
+    return h(
+      "section",
+      { class: "comparison", "aria-label": size },
       h("h2", {}, size),
       table(alike, {
         Package: ({ name, provider, validityDays: days, countries }) =>
-          lines(provider.name, name, !!days && count(days, "day"), countries.length > 1 && `${countries.length} countries`),
+          lines(
+            provider.name,
+            name,
+            !!days && count(days, "day"),
+            countries.length > 1 && `${countries.length} countries`,
+          ),
         "Cost and margin": (each) => split(each, dearest),
-        ">Cost": ({ cost }) => (cost ? lines(money(cost.converted ?? cost), cost.converted && cost.converted.currency !== cost.currency && money(cost)) : "Unknown"),
+        ">Cost": ({ cost }) =>
+          cost
+            ? lines(
+                money(cost.converted ?? cost),
+                cost.converted && cost.converted.currency !== cost.currency && money(cost),
+              )
+            : "Unknown",
         ">Price": ({ price }) => money(price),
         ">Margin": margin,
         ...(can("FINANCE") && { ">": packageActions }),
-      }));
+      }),
+    );
   });
+}
+
+/** One provider's 1 GB is 10^9 bytes and another's is 2^30, and they belong together. @param {number} size */
+function asSold(size) {
+  if (size % 2 ** 20 === 0) return size;
+  return size >= 1e9 ? (size / 1e9) * GB : ((size / 1e6) * GB) / 1024;
 }
 
 /** In the store's currency. @param {Package} each */
@@ -98,7 +149,11 @@ const costOf = ({ cost }) => (cost?.converted ? Number(cost.converted.amount) : 
 function margin(each) {
   const [cost, price] = [costOf(each), Number(each.price.amount)];
   if (cost === null) return "Unknown";
-  const earned = h("span", { class: price < cost && "bad" }, money(moneyLike(price - cost, each.price)));
+  const earned = h(
+    "span",
+    { class: price < cost && "bad" },
+    money(moneyLike(price - cost, each.price)),
+  );
   return [earned, price > 0 && h("small", { class: "share" }, percent((price - cost) / price))];
 }
 
@@ -106,7 +161,12 @@ function margin(each) {
 function split(each, dearest) {
   const width = (/** @type {number} */ value) => `${(100 * value) / (dearest || 1)}%`;
   const price = Number(each.price.amount);
-  return h("div", { class: "split", "aria-hidden": "true", "--price": width(price), "--cost": width(costOf(each) ?? price) });
+  return h("div", {
+    class: "split",
+    "aria-hidden": "true",
+    "--price": width(price),
+    "--cost": width(costOf(each) ?? price),
+  });
 }
 
 /** @param {Package} each */
@@ -117,5 +177,9 @@ const packageActions = ({ id, name, provider }) =>
       title: `Hide ${name}`,
       text: `This package from ${provider.name} goes off sale at once. You can put it back under Off sale.`,
       verb: "Hide",
-      run: () => mutate("setPackageHidden", { packageId: id, hidden: true }).then(() => "The package is off sale."),
-    }));
+      run: () =>
+        mutate("setPackageHidden", { packageId: id, hidden: true }).then(
+          () => "The package is off sale.",
+        ),
+    }),
+  );

@@ -36,7 +36,10 @@ export const titleOf = (esim) => esim.nickname ?? esim.purchasedPackage?.name ??
 /** An eSIM that belongs to nobody has no subscriber's screen to be shown on. @type {View} */
 export const lonelyEsim = (id) => [
   heading("eSIM"),
-  card("Not assigned to a subscriber", loaded(() => oneEsim(id))),
+  card(
+    "Not assigned to a subscriber",
+    loaded(() => oneEsim(id)),
+  ),
 ];
 
 /** @param {string} id */
@@ -57,12 +60,22 @@ export function esimRow(esim, opened) {
     opened[row.open ? "add" : "delete"](esim.id);
     fill(body, row.open && details(esim));
   }
-  const about = [esim.nickname && esim.purchasedPackage?.name, esim.provider.name, iccid(esim.iccid)];
-  const row = h("details", { class: "esim", open: opened.has(esim.id), ontoggle: toggle },
-    h("summary", {},
+  const about = [
+    esim.nickname && esim.purchasedPackage?.name,
+    esim.provider.name,
+    iccid(esim.iccid),
+  ];
+  const row = h(
+    "details",
+    { class: "esim", open: opened.has(esim.id), ontoggle: toggle },
+    h(
+      "summary",
+      {},
       lines(h("bdi", {}, titleOf(esim)), ...about),
-      esim.switching ? badge("UNCONFIRMED", "Switching") : badge(esim.status)),
-    body);
+      esim.switching ? badge("UNCONFIRMED", "Switching") : badge(esim.status),
+    ),
+    body,
+  );
   return row;
 }
 
@@ -71,13 +84,22 @@ function details(esim) {
   const isLive = esim.status !== "TERMINATED";
   const hasHistory = can("SUPPORT") && esim.provider.capabilities.includes("USAGE_HISTORY");
   const installation = h("div");
-  const reveal = h("button", { "aria-expanded": "false", onclick: () => {
-    const showing = reveal.ariaExpanded !== "true";
-    reveal.ariaExpanded = String(showing);
-    fill(installation, showing && loaded(() => installData(esim)));
-  } }, "Install data");
+  const reveal = h(
+    "button",
+    {
+      "aria-expanded": "false",
+      onclick: () => {
+        const showing = reveal.ariaExpanded !== "true";
+        reveal.ariaExpanded = String(showing);
+        fill(installation, showing && loaded(() => installData(esim)));
+      },
+    },
+    "Install data",
+  );
   return [
-    esim.suspensionCauses.map((cause) => h("p", { class: "note warn" }, `${CAUSES[cause] ?? "Suspended"}.`)),
+    esim.suspensionCauses.map((cause) =>
+      h("p", { class: "note warn" }, `${CAUSES[cause] ?? "Suspended"}.`),
+    ),
     loaded(() => usage(esim)),
     hasHistory && esim.status !== "READY" && loaded(() => history(esim)),
     isLive && buttons(can("SALES", "SUPPORT") && reveal, actions(esim)),
@@ -92,10 +114,27 @@ async function usage({ id }) {
   if (!reading) return empty("The provider reports no usage for this eSIM.");
   const { usedBytes: used, totalBytes: total, expiresAt, fetchedAt, stale, allowance } = reading;
   const limit = total ? `of ${bytes(total)}` : allowance === "UNLIMITED" ? "of unlimited data" : "";
-  return h("div", { class: "usage" },
-    h("p", {}, used == null ? "Usage is not known" : [h("strong", {}, bytes(used)), ` ${limit} used`]),
-    used != null && !!total && meter(used / total, "Data used", used > 0.8 * total ? "warn" : "good"),
-    h("small", {}, dotted([expiresAt && `Expires ${date(expiresAt)}`, `Read ${age(fetchedAt)} ago`, stale && "may be out of date"])));
+  return h(
+    "div",
+    { class: "usage" },
+    h(
+      "p",
+      {},
+      used == null ? "Usage is not known" : [h("strong", {}, bytes(used)), ` ${limit} used`],
+    ),
+    used != null &&
+      !!total &&
+      meter(used / total, "Data used", used > 0.8 * total ? "warn" : "good"),
+    h(
+      "small",
+      {},
+      dotted([
+        expiresAt && `Expires ${date(expiresAt)}`,
+        `Read ${age(fetchedAt)} ago`,
+        stale && "may be out of date",
+      ]),
+    ),
+  );
 }
 
 /** @param {Esim} esim */
@@ -110,7 +149,12 @@ async function history({ id }) {
   });
   const most = Math.max(...days.map((each) => each.values[0]));
   if (!most) return h("small", {}, "No data was used in the last 14 days.");
-  return barChart({ label: "Data used by day", days, tick: bytes, unit: most > GB ? GB : GB / 1024 });
+  return barChart({
+    label: "Data used by day",
+    days,
+    tick: bytes,
+    unit: most > GB ? GB : GB / 1024,
+  });
 }
 
 /** @param {Esim} esim */
@@ -118,9 +162,13 @@ async function installData({ id }) {
   /** @type {Installation | null} */
   const found = (await query(INSTALLATION, { id })).esim.installation;
   if (!found) return empty("The provider has not given this eSIM's install data.");
-  return h("div", { class: "installation" },
+  return h(
+    "div",
+    { class: "installation" },
     h("img", { src: found.qrCode, alt: "QR code that installs this eSIM" }),
-    h("div", { class: "stack" },
+    h(
+      "div",
+      { class: "stack" },
       facts({
         "SM-DP+ address": code(found.smdpAddress),
         "Activation code": code(found.matchingId),
@@ -128,26 +176,47 @@ async function installData({ id }) {
         PIN: code(found.pin),
         APN: code(found.apn),
       }),
-      h("small", {}, "Whoever has this code can install the eSIM. Give it only to its owner.")));
+      h("small", {}, "Whoever has this code can install the eSIM. Give it only to its owner."),
+    ),
+  );
 }
 
 /** The gateway says which of these it would accept from this key. @param {Esim} esim */
 function actions(esim) {
   /** @type {(verb: string, name: string, text: string, done: string, grave?: boolean) => Child} */
   const change = (verb, name, text, done, grave) =>
-    action(verb, {
-      title: `${verb} ${titleOf(esim)}`,
-      text, verb, grave,
-      fields: [REASON],
-      run: (values) => mutate(name, { esimId: esim.id, ...values }).then(() => done),
-    }, grave ? "wary" : "");
+    action(
+      verb,
+      {
+        title: `${verb} ${titleOf(esim)}`,
+        text,
+        verb,
+        grave,
+        fields: [REASON],
+        run: (values) => mutate(name, { esimId: esim.id, ...values }).then(() => done),
+      },
+      grave ? "wary" : "",
+    );
   return [
     esim.actions.includes("TOP_UP") && action("Top up", () => topUp(esim)),
     esim.actions.includes("SUSPEND") &&
-      change("Suspend", "suspendEsim", "It carries no data until you resume it. The subscriber cannot resume it.", "The eSIM is suspended."),
-    esim.actions.includes("RESUME") && change("Resume", "resumeEsim", "It carries data again.", "The eSIM is resumed."),
-    can("SUPPORT") && esim.provider.capabilities.includes("TERMINATE") &&
-      change("Terminate", "terminateEsim", "It stops working for good, and nothing is refunded.", "The eSIM is terminated.", true),
+      change(
+        "Suspend",
+        "suspendEsim",
+        "It carries no data until you resume it. The subscriber cannot resume it.",
+        "The eSIM is suspended.",
+      ),
+    esim.actions.includes("RESUME") &&
+      change("Resume", "resumeEsim", "It carries data again.", "The eSIM is resumed."),
+    can("SUPPORT") &&
+      esim.provider.capabilities.includes("TERMINATE") &&
+      change(
+        "Terminate",
+        "terminateEsim",
+        "It stops working for good, and nothing is refunded.",
+        "The eSIM is terminated.",
+        true,
+      ),
   ];
 }
 
@@ -156,7 +225,9 @@ async function topUp(esim) {
   /** @type {Pick<Package, "id" | "name" | "price">[]} */
   const packages = (await query(TOP_UPS, { id: esim.id })).esim.topUpPackages;
   if (!packages.length) throw new Error("The provider offers no top-up for this eSIM now.");
-  const options = Object.fromEntries(packages.map((each) => [each.id, `${each.name}, ${money(each.price)}`]));
+  const options = Object.fromEntries(
+    packages.map((each) => [each.id, `${each.name}, ${money(each.price)}`]),
+  );
   return {
     title: `Top up ${titleOf(esim)}`,
     text: "The price is taken from the subscriber's wallet.",

@@ -23,12 +23,27 @@ const NEW_CODE = {
   verb: "Add",
   fields: [
     { name: "code", label: "Code" },
-    { name: "kind", label: "It takes off", options: { percentOff: "A percentage", amountOff: "An amount of money" } },
+    {
+      name: "kind",
+      label: "It takes off",
+      options: { percentOff: "A percentage", amountOff: "An amount of money" },
+    },
     { name: "size", label: "How much", type: "number" },
     { name: "endsAt", label: "Last day", type: "date", optional: true },
-    { name: "places", label: "Only for these places", hint: "Countries or regions, with commas between.", optional: true },
+    {
+      name: "places",
+      label: "Only for these places",
+      hint: "Countries or regions, with commas between.",
+      optional: true,
+    },
     { name: "maxUses", label: "Most uses in all", type: "number", optional: true },
-    { name: "maxUsesPerSubscriber", label: "Most uses by one subscriber", type: "number", value: "1", optional: true },
+    {
+      name: "maxUsesPerSubscriber",
+      label: "Most uses by one subscriber",
+      type: "number",
+      value: "1",
+      optional: true,
+    },
     { name: "firstOrderOnly", label: "Only for a subscriber's first order", type: "checkbox" },
   ],
   async run(values) {
@@ -36,7 +51,10 @@ const NEW_CODE = {
       code: values.code,
       [String(values.kind)]: values.size,
       endsAt: startOfDay(values.endsAt, 1),
-      places: values.places?.split(",").map((each) => each.trim()).filter(Boolean),
+      places: values.places
+        ?.split(",")
+        .map((each) => each.trim())
+        .filter(Boolean),
       maxUses: values.maxUses && Number(values.maxUses),
       maxUsesPerSubscriber: values.maxUsesPerSubscriber && Number(values.maxUsesPerSubscriber),
       firstOrderOnly: !!values.firstOrderOnly,
@@ -46,9 +64,15 @@ const NEW_CODE = {
 };
 
 export const promoCodes = () =>
-  card("Promo codes",
-    paged(async (after) => (await query(CODES, { after })).promoCodes, show, "There is no promo code yet."),
-    can("FINANCE") && action("Add a code", NEW_CODE));
+  card(
+    "Promo codes",
+    paged(
+      async (after) => (await query(CODES, { after })).promoCodes,
+      show,
+      "There is no promo code yet.",
+    ),
+    can("FINANCE") && action("Add a code", NEW_CODE),
+  );
 
 /** @param {PromoCode} promo */
 function state({ enabled, startsAt, endsAt, uses, maxUses }) {
@@ -63,11 +87,13 @@ const show = (codes) =>
   table(codes, {
     Code: (each) => code(each.code),
     Gives: (each) =>
-      lines(`${each.amountOff ? money(each.amountOff) : `${Number(each.percentOff)}%`} off`,
+      lines(
+        `${each.amountOff ? money(each.amountOff) : `${Number(each.percentOff)}%`} off`,
         each.places.map(country).join(", "),
         each.firstOrderOnly && "first order only",
         !!each.maxUsesPerSubscriber && `${count(each.maxUsesPerSubscriber, "use")} per subscriber`,
-        each.endsAt && `until ${time(each.endsAt)}`),
+        each.endsAt && `until ${time(each.endsAt)}`,
+      ),
     Status: (each) => badge(state(each)),
     ">Uses": ({ uses, maxUses }) => (maxUses === null ? uses : `${uses} of ${maxUses}`),
     ">": ({ id: promoCodeId, code: name, enabled }) =>
@@ -75,6 +101,9 @@ const show = (codes) =>
       action(enabled ? "Switch off" : "Switch on", {
         title: `Switch ${name} ${enabled ? "off" : "on"}`,
         text: enabled ? "New orders can no longer use it." : "New orders can use it again.",
-        run: () => mutate("updatePromoCode", { promoCodeId, enabled: !enabled }).then(() => "The code is changed."),
+        run: () =>
+          mutate("updatePromoCode", { promoCodeId, enabled: !enabled }).then(
+            () => "The code is changed.",
+          ),
       }),
   });

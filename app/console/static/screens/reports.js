@@ -5,9 +5,10 @@ import { h, notify } from "../dom.js";
 import { count, money } from "../format.js";
 import { empty, loaded, messageOf } from "../loading.js";
 import { buttons, card, facts, filters, labelled, needs, select, table } from "../parts.js";
+import { providerNames } from "./rules.js";
 
 export const REPORT_ROW = `
-  key name orders unknownLines revenue { ${MONEY} } subscriberRefunds { ${MONEY} }
+  key orders unknownLines revenue { ${MONEY} } subscriberRefunds { ${MONEY} }
   knownCost { ${MONEY} } knownMargin { ${MONEY} } revenueOfUnknownCost { ${MONEY} }`;
 const MONTH = `query Month($month: String!) {
   monthlyReport(month: $month) {
@@ -17,7 +18,12 @@ const MONTH = `query Month($month: String!) {
 
 /** @type {(sales: number, revenue: Money) => Child} */
 export const leftOut = (sales, revenue) =>
-  sales > 0 && h("small", {}, `The margin leaves out ${count(sales, "sale")} of unknown cost, with ${money(revenue)} of revenue.`);
+  sales > 0 &&
+  h(
+    "small",
+    {},
+    `The margin leaves out ${count(sales, "sale")} of unknown cost, with ${money(revenue)} of revenue.`,
+  );
 
 /** @param {URLSearchParams} params */
 export function reports(params) {
@@ -25,13 +31,23 @@ export function reports(params) {
   const now = new Date();
   const months = Array.from({ length: 36 }, (_, back) => {
     const first = new Date(Date.UTC(now.getUTCFullYear(), now.getUTCMonth() - back));
-    const name = first.toLocaleDateString(undefined, { month: "long", year: "numeric", timeZone: "UTC" });
+    const name = first.toLocaleDateString(undefined, {
+      month: "long",
+      year: "numeric",
+      timeZone: "UTC",
+    });
     return [first.toISOString().slice(0, 7), name];
   });
   const month = params.get("month") ?? months[0][0];
   return [
-    filters("catalogue/reports", labelled("Month, in UTC", select("month", Object.fromEntries(months), month))),
-    card("Monthly report", loaded(() => report(month))),
+    filters(
+      "catalogue/reports",
+      labelled("Month, in UTC", select("month", Object.fromEntries(months), month)),
+    ),
+    card(
+      "Monthly report",
+      loaded(() => report(month)),
+    ),
   ];
 }
 
@@ -39,25 +55,32 @@ export function reports(params) {
 async function report(month) {
   /** @type {{ csvPath: string, pdfPath: string, totals: ReportRow, byProvider: ReportRow[] }} */
   const { csvPath, pdfPath, totals, byProvider } = (await query(MONTH, { month })).monthlyReport;
+  const names = await providerNames();
+  /** @type {(row: ReportRow, known: Money) => string} */
+  const ifKnown = (row, known) =>
+    row.unknownLines && !Number(known.amount) ? "Unknown" : money(known);
   /** @type {Record<string, (row: ReportRow) => string>} */
   const figures = {
     Orders: (row) => row.orders.toLocaleString(),
     Revenue: (row) => money(row.revenue),
     Refunds: (row) => money(row.subscriberRefunds),
-    Cost: (row) => money(row.knownCost),
-    Margin: (row) => money(row.knownMargin),
+    Cost: (row) => ifKnown(row, row.knownCost),
+    Margin: (row) => ifKnown(row, row.knownMargin),
   };
   const entries = Object.entries(figures);
-  return h("div", { class: "stack" },
+  return h(
+    "div",
+    { class: "stack" },
     facts(Object.fromEntries(entries.map(([name, of]) => [name, of(totals)])), "figures"),
     byProvider.length
       ? table(byProvider, {
-          Provider: (row) => row.name ?? row.key,
+          Provider: (row) => names[row.key] ?? row.key,
           ...Object.fromEntries(entries.map(([name, of]) => [`>${name}`, of])),
         })
       : empty("Nothing was booked in this month."),
     leftOut(totals.unknownLines, totals.revenueOfUnknownCost),
-    buttons(downloadButton("Download CSV", csvPath), downloadButton("Download PDF", pdfPath)));
+    buttons(downloadButton("Download CSV", csvPath), downloadButton("Download PDF", pdfPath)),
+  );
 }
 
 /** @type {(label: string, path: string) => Child} */

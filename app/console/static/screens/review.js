@@ -10,7 +10,7 @@ import { ORDER, orderActions, orderBadge, packageOf } from "./orders.js";
 import { ATTEMPTS, attemptsOf, moment } from "./timeline.js";
 
 const IN_FULL = `${ORDER} reviewReason providerReference failure { message } cost { ${MONEY} }
-  esim { id iccid } ${ATTEMPTS}
+  provider { capabilities } esim { id iccid } ${ATTEMPTS}
   refund { reviewReason reason requestedAt amount { ${MONEY} } failure { message } ${ATTEMPTS} }`;
 const ONE = `query OneOrder($id: ID!) { order(id: $id) { ${IN_FULL} } }`;
 const QUEUE = `query Queue($status: OrderStatus, $refund: RefundStatus, $after: String) {
@@ -25,26 +25,56 @@ const FLAGGED = `query Flagged($after: String) {
   }
 }`;
 
+/** @type {Record<string, string>} */
+const PAYMENT_CAUSES = {
+  AUTHORIZATION_EXPIRING: "Its order is not settled, and the card's hold ends within a day.",
+  DELIVERED_UNPAID: "It was delivered, but the card could not be charged in full.",
+  PAID_UNDELIVERED: "The card was charged for nothing, and could not be refunded.",
+  REFUND_FAILED: "A refund came back from the bank, so the money is still owed.",
+  DISPUTED: "The cardholder disputes it. Answer in Stripe's dashboard.",
+  UNSETTLED: "Stripe has not let it be captured or cancelled yet.",
+  CHANGED_OUTSIDE: "Its amount or currency was changed at Stripe.",
+};
+
 /** @type {View} */
 export const review = () => [
-  heading("Review", "The gateway could not learn what the provider did. Look in the provider's dashboard, or ask its support, and then settle each one here.", h("button", { onclick: refresh }, "Refresh")),
+  heading(
+    "Review",
+    "Find out from the provider what happened, and settle each one here.",
+    h("button", { onclick: refresh }, "Refresh"),
+  ),
   card("Orders", queue({ status: "NEEDS_REVIEW" }, "No order needs review.")),
   card("Refunds", queue({ refund: "NEEDS_REVIEW" }, "No refund needs review.")),
-  card("Card payments", paged(async (after) => (await query(FLAGGED, { after })).cardPayments, flagged, "No card payment needs a look.")),
+  card(
+    "Card payments",
+    paged(
+      async (after) => (await query(FLAGGED, { after })).cardPayments,
+      flagged,
+      "No card payment needs a look.",
+    ),
+  ),
 ];
 
 /** @type {View} */
 export const order = (id) => [
   heading("Order", null, h("button", { onclick: refresh }, "Refresh")),
-  h("div", { class: "card" }, loaded(async () => {
-    const found = (await query(ONE, { id })).order;
-    return found ? story(found) : empty("There is no such order.");
-  })),
+  h(
+    "div",
+    { class: "card" },
+    loaded(async () => {
+      const found = (await query(ONE, { id })).order;
+      return found ? story(found) : empty("There is no such order.");
+    }),
+  ),
 ];
 
 /** @type {(filter: object, whenEmpty: string) => Child} */
 const queue = (filter, whenEmpty) =>
-  paged(async (after) => (await query(QUEUE, { ...filter, after })).orders, (/** @type {OrderInFull[]} */ orders) => orders.map(story), whenEmpty);
+  paged(
+    async (after) => (await query(QUEUE, { ...filter, after })).orders,
+    (/** @type {OrderInFull[]} */ orders) => orders.map(story),
+    whenEmpty,
+  );
 
 /** @param {OrderInFull} order */
 function story(order) {
@@ -53,25 +83,61 @@ function story(order) {
   const stuck = [refund, order].find((each) => each?.status === "NEEDS_REVIEW");
   /** @param {Reviewed} each */
   const ending = ({ status, reviewReason, failure }) => [
-    status === "NEEDS_REVIEW" && moment("warn", null, "It now waits for a person.", reviewReason && h("small", {}, capital(reviewReason))),
+    status === "NEEDS_REVIEW" &&
+      moment(
+        "warn",
+        null,
+        "It now waits for a person.",
+        reviewReason && h("small", {}, capital(reviewReason)),
+      ),
     status === "FAILED" && moment("bad", null, `It failed. ${failure?.message ?? ""}`),
   ];
-  const esimAt = esim && (subscriber ? address(`subscriber/${subscriber.id}`, { esim: esim.id }) : address(`esim/${esim.id}`));
+  const esimAt =
+    esim &&
+    (subscriber
+      ? address(`subscriber/${subscriber.id}`, { esim: esim.id })
+      : address(`esim/${esim.id}`));
 
-  return h("article", { class: "story", "aria-label": packageOf(order) },
-    h("header", {},
-      lines(h("h3", {}, packageOf(order), " ", orderBadge(order)), personLink(subscriber), `${words(order.kind)} at ${order.provider.name}`, `${age(order.createdAt)} ago`),
-      orderActions(order)),
-    h("ol", { class: "timeline" },
-      moment("plain", order.createdAt, `The ${noun} was ordered for ${money(order.price)}.`),
+  return h(
+    "article",
+    { class: "story", "aria-label": packageOf(order) },
+    h(
+      "header",
+      {},
+      lines(
+        h("h3", {}, packageOf(order), " ", orderBadge(order)),
+        personLink(subscriber),
+        `${words(order.kind)} at ${order.provider.name}`,
+        `${age(order.createdAt)} ago`,
+      ),
+      orderActions(order),
+    ),
+    h(
+      "ol",
+      { class: "timeline" },
+      moment(
+        "plain",
+        order.createdAt,
+        order.imported
+          ? `The ${noun} was made outside the gateway, and imported.`
+          : `The ${noun} was ordered for ${money(order.price)}.`,
+      ),
       attemptsOf(order.attempts, noun),
       ending(order),
       refund && [
-        moment("plain", refund.requestedAt, `A refund${refund.amount ? ` of ${money(refund.amount)}` : ""} was asked for.`, refund.reason && h("small", {}, refund.reason)),
+        moment(
+          "plain",
+          refund.requestedAt,
+          `A refund${refund.amount ? ` of ${money(refund.amount)}` : ""} was asked for.`,
+          refund.reason && h("small", {}, refund.reason),
+        ),
         attemptsOf(refund.attempts, "refund"),
         ending(refund),
-      ]),
-    h("div", { class: "stack" },
+      ],
+    ),
+    h(
+      "div",
+      { class: "stack" },
       facts({
         Order: code(order.id),
         "Key to quote to the provider": code((stuck ?? order).attempts.at(-1)?.key ?? null),
@@ -80,7 +146,16 @@ function story(order) {
         "Paid by": { WALLET: "Wallet", CARD: "Card" }[order.payment] ?? "Paid elsewhere",
         Cost: order.cost && money(order.cost),
       }),
-      stuck && (can("FINANCE") ? h("div", { class: "verdicts" }, stuck === order ? orderVerdicts(order) : refundVerdicts(order)) : needs("FINANCE"))));
+      stuck &&
+        (can("FINANCE")
+          ? h(
+              "div",
+              { class: "verdicts" },
+              stuck === order ? orderVerdicts(order) : refundVerdicts(order),
+            )
+          : needs("FINANCE")),
+    ),
+  );
 }
 
 /**
@@ -97,23 +172,35 @@ function verdicts(mutation, { id: orderId }, choices) {
     fields: [],
   };
   return [...choices, retry].map(({ resolution, label, text, done, fields = [] }) =>
-    h("div", {},
+    h(
+      "div",
+      {},
       action(label, {
         title: label,
         text,
         verb: "Confirm",
         grave: resolution === "FAIL",
-        fields: [...fields, { ...REASON, hint: "Say what you checked. It is kept in the timeline." }],
+        fields: [
+          ...fields,
+          { ...REASON, hint: "Say what you checked. It is kept in the timeline." },
+        ],
         run: (values) => mutate(mutation, { orderId, resolution, ...values }).then(() => done),
       }),
-      h("small", {}, text)));
+      h("small", {}, text),
+    ),
+  );
 }
 
 /** @param {OrderInFull} order */
 function orderVerdicts(order) {
   const isPurchase = order.kind === "PURCHASE";
   const reference = { name: "providerReference", label: "Provider's reference", optional: true };
-  const issued = { name: "iccid", label: "ICCID", optional: true, hint: "The eSIM that the provider issued. It is needed unless the gateway picked one from stock." };
+  const issued = {
+    name: "iccid",
+    label: "ICCID",
+    optional: order.provider.capabilities.includes("STOCK"),
+    hint: "Of the eSIM that the provider issued.",
+  };
   return verdicts("resolveOrder", order, [
     {
       resolution: "COMPLETE",
@@ -154,7 +241,12 @@ function refundVerdicts(order) {
 /** @param {FlaggedPayment[]} payments */
 const flagged = (payments) =>
   table(payments, {
-    Cause: (each) => lines(words(each.attention), code(each.processorReference), time(each.createdAt)),
+    Cause: (each) =>
+      lines(
+        PAYMENT_CAUSES[each.attention] ?? words(each.attention),
+        code(each.processorReference),
+        time(each.createdAt),
+      ),
     Subscriber: (each) => personLink(each.subscriber),
     ">Amount": (each) => money(each.amount),
     ">": ({ id: paymentId }) =>
@@ -164,6 +256,9 @@ const flagged = (payments) =>
         text: "No money moves. Do what is needed in Stripe's dashboard first.",
         verb: "Dismiss",
         fields: [REASON],
-        run: (values) => mutate("dismissCardPaymentAttention", { paymentId, ...values }).then(() => "It is dismissed."),
+        run: (values) =>
+          mutate("dismissCardPaymentAttention", { paymentId, ...values }).then(
+            () => "It is dismissed.",
+          ),
       }),
   });

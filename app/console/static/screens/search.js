@@ -4,7 +4,17 @@ import { PAGE, PERSON, query } from "../api.js";
 import { address, h } from "../dom.js";
 import { date, iccid, startOfDay, words } from "../format.js";
 import { empty, loaded, paged } from "../loading.js";
-import { badge, card, filters, heading, labelled, lines, personLink, select, table } from "../parts.js";
+import {
+  badge,
+  card,
+  filters,
+  heading,
+  labelled,
+  lines,
+  personLink,
+  select,
+  table,
+} from "../parts.js";
 import { ESIM, titleOf } from "./esim.js";
 import { ORDER, orderTable } from "./orders.js";
 
@@ -24,7 +34,8 @@ const NEWEST = `query Newest($created: DateRange, $after: String, $subscribers: 
 /** @param {Person[]} people */
 const subscriberTable = (people) =>
   table(people, {
-    Subscriber: (each) => lines([personLink(each), " ", each.blockedAt && badge("BLOCKED")], each.email),
+    Subscriber: (each) =>
+      lines([personLink(each), " ", each.blockedAt && badge("BLOCKED")], each.email),
     "External id": (each) => each.externalId,
     ">Created": (each) => date(each.createdAt),
   });
@@ -34,7 +45,9 @@ const esimTable = (esims) =>
   table(esims, {
     eSIM: (each) => {
       const { id, subscriber } = each;
-      const href = subscriber ? address(`subscriber/${subscriber.id}`, { esim: id }) : address(`esim/${id}`);
+      const href = subscriber
+        ? address(`subscriber/${subscriber.id}`, { esim: id })
+        : address(`esim/${id}`);
       return lines(h("a", { href }, iccid(each.iccid)), titleOf(each), each.provider.name);
     },
     Subscriber: (each) => personLink(each.subscriber) ?? h("small", {}, "Not assigned"),
@@ -52,31 +65,59 @@ const KINDS = [
 /** @type {View} */
 export function search(_, params) {
   const text = params.get("text");
-  return text ? [heading(["Results for “", h("bdi", {}, text), "”"]), loaded(() => results(text))] : newest(params);
+  return text
+    ? [heading(["Results for “", h("bdi", {}, text), "”"]), loaded(() => results(text))]
+    : newest(params);
 }
 
 /** @param {string} text */
 async function results(text) {
-  const { search: first } = await query(FOUND, { text, subscribers: true, esims: true, orders: true });
-  const cards = KINDS.filter(({ kind }) => first[kind].nodes.length).map(({ kind, title, show }) => {
-    /** @param {string | null} after */
-    const read = async (after) => (after ? (await query(FOUND, { text, after, [kind]: true })).search : first)[kind];
-    return card(title, paged(read, show, null));
+  const { search: first } = await query(FOUND, {
+    text,
+    subscribers: true,
+    esims: true,
+    orders: true,
   });
-  const advice = "Try a part of a name or an email address, or four or more digits of an ICCID. An id or a provider's reference must be whole.";
-  return cards.length ? h("div", { class: "stack" }, cards) : card("Nothing was found", empty(advice));
+  const cards = KINDS.filter(({ kind }) => first[kind].nodes.length).map(
+    ({ kind, title, show }) => {
+      /** @param {string | null} after */
+      const read = async (after) =>
+        (after ? (await query(FOUND, { text, after, [kind]: true })).search : first)[kind];
+      return card(title, paged(read, show, null));
+    },
+  );
+  const advice =
+    "Try a part of a name or an email address, or four or more digits of an ICCID. An id or a provider's reference must be whole.";
+  return cards.length
+    ? h("div", { class: "stack" }, cards)
+    : card("Nothing was found", empty(advice));
 }
 
 /** @param {URLSearchParams} params */
 function newest(params) {
   const { kind, title, show } = KINDS.find((each) => each.kind === params.get("kind")) ?? KINDS[2];
   const created = { from: startOfDay(params.get("from")), before: startOfDay(params.get("to"), 1) };
-  const read = async (/** @type {string | null} */ after) => (await query(NEWEST, { created, after, [kind]: true }))[kind];
+  const read = async (/** @type {string | null} */ after) =>
+    (await query(NEWEST, { created, after, [kind]: true }))[kind];
   return [
     heading("Search", "Type in the box above, or look through the newest records."),
-    filters("search",
-      labelled("List", select("kind", Object.fromEntries(KINDS.map((each) => [each.kind, each.title])), kind)),
-      ["from", "to"].map((name) => labelled(words(name), h("input", { type: "date", name, value: params.get(name) })))),
-    card(title, paged(read, show, created.from || created.before ? "There are none on those days." : "There are none yet.")),
+    filters(
+      "search",
+      labelled(
+        "List",
+        select("kind", Object.fromEntries(KINDS.map((each) => [each.kind, each.title])), kind),
+      ),
+      ["from", "to"].map((name) =>
+        labelled(words(name), h("input", { type: "date", name, value: params.get(name) })),
+      ),
+    ),
+    card(
+      title,
+      paged(
+        read,
+        show,
+        created.from || created.before ? "There are none on those days." : "There are none yet.",
+      ),
+    ),
   ];
 }

@@ -47,15 +47,48 @@ export function subscriber(id, params) {
 
   return [
     loaded(async () => header(await read(WHO))),
-    h("div", { class: "with-aside" },
-      h("div", { class: "stack" },
+    h(
+      "div",
+      { class: "with-aside" },
+      h(
+        "div",
+        { class: "stack" },
         only
-          ? card("eSIM", loaded(() => oneEsim(only)), h("a", { href: address(`subscriber/${id}`) }, "Show all their eSIMs"))
-          : card("eSIMs", paged(async (after) => (await read(ESIMS, after)).esims, rows, "They have no eSIM.")),
-        card("Orders", paged(async (after) => (await read(ORDERS, after)).orders, orderTable, "They have ordered nothing."))),
-      h("div", { class: "stack" },
-        card("Wallet", loaded(async () => wallet(await read(WALLET)))),
-        card("Ledger", paged(async (after) => (await read(LEDGER, after)).wallet.transactions, ledger, "No money has moved.")))),
+          ? card(
+              "eSIM",
+              loaded(() => oneEsim(only)),
+              h("a", { href: address(`subscriber/${id}`) }, "Show all their eSIMs"),
+            )
+          : card(
+              "eSIMs",
+              paged(async (after) => (await read(ESIMS, after)).esims, rows, "They have no eSIM."),
+            ),
+        card(
+          "Orders",
+          paged(
+            async (after) => (await read(ORDERS, after)).orders,
+            orderTable,
+            "They have ordered nothing.",
+          ),
+        ),
+      ),
+      h(
+        "div",
+        { class: "stack" },
+        card(
+          "Wallet",
+          loaded(async () => wallet(await read(WALLET))),
+        ),
+        card(
+          "Ledger",
+          paged(
+            async (after) => (await read(LEDGER, after)).wallet.transactions,
+            ledger,
+            "No money has moved.",
+          ),
+        ),
+      ),
+    ),
   ];
 }
 
@@ -64,7 +97,12 @@ function header(person) {
   const { email, externalId, createdAt, blockedAt, erasedAt } = person;
   return heading(
     [h("bdi", {}, nameOf(person)), " ", blockedAt && badge("BLOCKED")],
-    dotted([email, code(externalId), code(person.id), erasedAt ? `Erased ${date(erasedAt)}` : `Since ${date(createdAt)}`]),
+    dotted([
+      email,
+      code(externalId),
+      code(person.id),
+      erasedAt ? `Erased ${date(erasedAt)}` : `Since ${date(createdAt)}`,
+    ]),
     !erasedAt && accountActions(person),
   );
 }
@@ -73,53 +111,65 @@ function header(person) {
 function accountActions(person) {
   const subscriberId = person.id;
   /** @type {(name: string, done: string, type?: string) => (values: object) => Promise<string>} */
-  const run = (name, done, type) => (values) => mutate(name, { subscriberId, ...values }, { type }).then(() => done);
+  const run = (name, done, type) => (values) =>
+    mutate(name, { subscriberId, ...values }, { type }).then(() => done);
   return [
-    can("SALES", "SUPPORT") && action("Edit", {
-      title: "Edit their details",
-      text: "Whoever has signed in to this account keeps it, whatever the external id becomes.",
-      verb: "Save",
-      fields: [
-        { name: "name", label: "Name", value: person.name, optional: true },
-        { name: "email", label: "Email", value: person.email, optional: true },
-        { name: "externalId", label: "External id", value: person.externalId, optional: true },
-        REASON,
-      ],
-      run: run("updateSubscriber", "The details are saved."),
-    }),
-    can("SALES", "SUPPORT") && action("End sessions", {
-      title: "End all their sessions",
-      text: "Every token that they have now stops working. They can sign in again.",
-      verb: "End sessions",
-      fields: [REASON],
-      run: run("revokeSubscriberTokens", "Their sessions are ended."),
-    }),
-    can("SUPPORT", "FINANCE") && (person.blockedAt
-      ? action("Unblock", {
-          title: "Unblock this subscriber",
-          text: "They can order again.",
-          verb: "Unblock",
-          fields: [REASON],
-          run: run("unblockSubscriber", "They can order again.", "BlockSubscriberInput"),
-        })
-      : action("Block", {
-          title: "Block this subscriber",
-          text: "Every new order for them is refused. Their eSIMs keep working.",
-          verb: "Block",
-          fields: [REASON],
-          run: run("blockSubscriber", "They are blocked from ordering."),
-        })),
-    can("ADMIN") && action("Erase", async () => {
-      const { summary } = (await query(REMAINS, { id: subscriberId })).subscriber.deletionPreview;
-      return {
-        title: "Erase this subscriber",
-        text: `${summary} Their name, email address and external id go for good, and the account can never be used again.`,
-        verb: "Erase for good",
-        grave: true,
-        fields: [{ ...REASON, hint: "Such as a ticket's number. It is kept, unless it names them." }],
-        run: run("eraseSubscriber", "The subscriber is erased."),
-      };
-    }, "wary"),
+    can("SALES", "SUPPORT") &&
+      action("Edit", {
+        title: "Edit their details",
+        text: "Whoever has signed in to this account keeps it, whatever the external id becomes.",
+        verb: "Save",
+        fields: [
+          { name: "name", label: "Name", value: person.name, optional: true },
+          { name: "email", label: "Email", value: person.email, optional: true },
+          { name: "externalId", label: "External id", value: person.externalId, optional: true },
+          REASON,
+        ],
+        run: run("updateSubscriber", "The details are saved."),
+      }),
+    can("SALES", "SUPPORT") &&
+      action("End sessions", {
+        title: "End all their sessions",
+        text: "Every token that they have now stops working. They can sign in again.",
+        verb: "End sessions",
+        fields: [REASON],
+        run: run("revokeSubscriberTokens", "Their sessions are ended."),
+      }),
+    can("SUPPORT", "FINANCE") &&
+      (person.blockedAt
+        ? action("Unblock", {
+            title: "Unblock this subscriber",
+            text: "They can order again.",
+            verb: "Unblock",
+            fields: [REASON],
+            run: run("unblockSubscriber", "They can order again.", "BlockSubscriberInput"),
+          })
+        : action("Block", {
+            title: "Block this subscriber",
+            text: "Every new order for them is refused. Their eSIMs keep working.",
+            verb: "Block",
+            fields: [REASON],
+            run: run("blockSubscriber", "They are blocked from ordering."),
+          })),
+    can("ADMIN") &&
+      action(
+        "Erase",
+        async () => {
+          const { summary } = (await query(REMAINS, { id: subscriberId })).subscriber
+            .deletionPreview;
+          return {
+            title: "Erase this subscriber",
+            text: `${summary} Their name, email address and external id go for good, and the account can never be used again.`,
+            verb: "Erase for good",
+            grave: true,
+            fields: [
+              { ...REASON, hint: "Such as a ticket's number. It is kept, unless it names them." },
+            ],
+            run: run("eraseSubscriber", "The subscriber is erased."),
+          };
+        },
+        "wary",
+      ),
   ];
 }
 
@@ -129,7 +179,8 @@ function wallet({ id: subscriberId, erasedAt, wallet: { balance, held, available
   const entry = (verb, name, text, reason = "reason") =>
     action(verb, {
       title: `${verb} the wallet`,
-      text, verb,
+      text,
+      verb,
       fields: [
         { name: "amount", label: `Amount in ${balance.currency}`, type: "number" },
         { name: reason, label: "Reason", hint: "The subscriber sees it in their ledger." },
@@ -141,21 +192,49 @@ function wallet({ id: subscriberId, erasedAt, wallet: { balance, held, available
       },
     });
   const isHolding = Number(held.amount) > 0;
-  return h("div", { class: "stack" },
-    facts({ Balance: h("span", { class: Number(balance.amount) < 0 && "bad" }, money(balance)) }, "figures"),
+  return h(
+    "div",
+    { class: "stack" },
+    facts(
+      { Balance: h("span", { class: Number(balance.amount) < 0 && "bad" }, money(balance)) },
+      "figures",
+    ),
     isHolding && facts({ "Held for orders": money(held), Available: money(available) }),
     buttons(
-      can("SALES", "FINANCE") && !erasedAt && entry("Credit", "creditWallet", "This adds money that they can spend.", "description"),
+      can("SALES", "FINANCE") &&
+        !erasedAt &&
+        entry("Credit", "creditWallet", "This adds money that they can spend.", "description"),
       can("FINANCE") && [
-        entry("Debit", "debitWallet", `This takes money out, as for a pay-out. ${money(available)} is available.`),
-        entry("Correct", "correctWallet", "Give a negative amount for a chargeback. The balance may go below zero."),
-      ]));
+        entry(
+          "Debit",
+          "debitWallet",
+          `This takes money out, as for a pay-out. ${money(available)} is available.`,
+        ),
+        entry(
+          "Correct",
+          "correctWallet",
+          "Give a negative amount for a chargeback. The balance may go below zero.",
+        ),
+      ],
+    ),
+  );
 }
 
 /** @param {LedgerEntry[]} entries */
 const ledger = (entries) =>
-  h("ul", { class: "rows" },
+  h(
+    "ul",
+    { class: "rows" },
     entries.map(({ description, createdAt, amount }) =>
-      h("li", {},
+      h(
+        "li",
+        {},
         lines(h("bdi", {}, description), time(createdAt)),
-        h("span", { class: `number ${Number(amount.amount) > 0 ? "good" : ""}` }, money(amount, true)))));
+        h(
+          "span",
+          { class: `number ${Number(amount.amount) > 0 ? "good" : ""}` },
+          money(amount, true),
+        ),
+      ),
+    ),
+  );
