@@ -1,6 +1,6 @@
 """Who did what. An entry is written before the action, so that no crash can hide one."""
 
-from collections.abc import AsyncIterator, Mapping
+from collections.abc import AsyncIterator, Awaitable, Callable, Mapping
 from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
@@ -28,9 +28,12 @@ _PERSONAL = {
     "phone",
     "phonenumber",
 }
+REMARKS = ("reason", "description")  # the arguments in which staff explain themselves
 _MAX_TEXT = 500
 _MAX_ITEMS = 50
 _OPEN = AuditEntry.table().insert()
+
+ErasureCheck = Callable[[Database, Mapping[str, Any]], Awaitable[bool]]
 
 
 @dataclass(slots=True)
@@ -40,13 +43,17 @@ class Verdict:
 
 
 class AuditLog:
-    def __init__(self, db: Database) -> None:
+    def __init__(self, db: Database, names_the_erased: ErasureCheck) -> None:
         self._db = db
+        self._names_the_erased = names_the_erased
 
     @asynccontextmanager
     async def recording(
         self, caller: Caller, action: str, arguments: Mapping[str, Any], request_id: str | None
     ) -> AsyncIterator[Verdict]:
+        remarks = [name for name in REMARKS if arguments.get(name)]
+        if remarks and await self._names_the_erased(self._db, arguments):
+            arguments = {**arguments, **dict.fromkeys(remarks, HIDDEN)}  # or a name could come back
         entry = AuditEntry(
             id=AUDIT_ENTRY.new(),
             actor=caller.actor,

@@ -9,14 +9,16 @@ from typing import Any
 import sqlalchemy as sa
 from sqlmodel import col, select
 
+from app.access.audit import REMARKS
 from app.access.tables import AUDIT_ENTRY, AuditEntry
 from app.alerts.tables import RULE, AlertRule
 from app.core.ids import IdKind, prefix_of
 from app.core.redaction import HIDDEN
+from app.erasure.owners import OWNED
 from app.esims.tables import ESIM, Esim
 from app.infra.columns import Record
 from app.infra.database import Condition, Queries
-from app.orders.tables import ATTEMPT, REFUND, Attempt, Order, Refund
+from app.orders.tables import ATTEMPT, REFUND, Attempt, Refund
 from app.subscribers.tables import Subscriber
 from app.wallets.tables import ENTRY, LedgerEntry
 
@@ -28,7 +30,6 @@ _TYPED: tuple[tuple[type[Record], IdKind, str], ...] = (
     (LedgerEntry, ENTRY, "description"),
     (AlertRule, RULE, "name"),
 )
-_REMARKS = ("reason", "description")  # the arguments in which staff explain themselves
 _LEAST_WORD = 3
 # People choose their own names. One that is all over others' records, such as "Welcome bonus", is
 # a common phrase, and deleting an account must not be a way to deface those records.
@@ -96,8 +97,7 @@ async def _in_audit_log(db: Queries, mentions: Mentions, since: datetime) -> lis
     """Who did what, and when, stays."""
     subscriber_id = mentions.subscriber_id
     owned = sa.union_all(
-        select(Esim.id).filter_by(subscriber_id=subscriber_id),
-        select(Order.id).filter_by(subscriber_id=subscriber_id),
+        *(sa.select(each.c.id).filter_by(subscriber_id=subscriber_id) for each in OWNED.values())
     )
     theirs = {subscriber_id, *await db.scalars(owned)}
     text = sa.type_coerce(AuditEntry.arguments, sa.Text)
@@ -112,7 +112,7 @@ async def _in_audit_log(db: Queries, mentions: Mentions, since: datetime) -> lis
     for entry in await db.all(candidates.order_by(AuditEntry.id)):
         about_them = entry.subject_id in theirs or not theirs.isdisjoint(_texts(entry.arguments))
         # The reason for the erasure itself, such as a ticket's number, shows that it was due.
-        remarks = () if entry.action == "eraseSubscriber" else _REMARKS
+        remarks = () if entry.action == "eraseSubscriber" else REMARKS
         cleaned = _cleaned(entry.arguments, mentions, remarks if about_them else None)
         if cleaned != entry.arguments:
             rewrites.append(Rewrite(entry, "arguments", cleaned, about_them))

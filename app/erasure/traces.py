@@ -17,6 +17,7 @@ from app.fleet.tables import Batch
 from app.infra.database import Transaction
 from app.orders.tables import Attempt, Order, Refund, Step
 from app.outbox.tables import WebhookDelivery
+from app.payments.tables import CardPayment
 from app.subscribers.tables import Subscriber
 from app.wallets.tables import EntryKind, LedgerEntry
 
@@ -50,7 +51,7 @@ async def _clear_orders(tx: Transaction, subscriber_id: str, mentions: Mentions)
         actor, _, _ = (verdict.detail or "").partition(": ")
         await tx.change(verdict, detail=f"{actor}: {HIDDEN}")
     # Backends build idempotency keys from whatever is at hand, an email address included.
-    for table in (Order, Batch):
+    for table in (Order, Batch, CardPayment):
         columns = table.table().c
         keys = sa.select(columns.id, columns.idempotency_key).filter_by(subscriber_id=subscriber_id)
         for row_id, key in await tx.execute(keys):

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
 import sqlalchemy as sa
 from sqlmodel import col, select
@@ -13,6 +14,7 @@ from app.core.text import required_text
 from app.esims.tables import Esim
 from app.infra.database import Database
 from app.orders.tables import Order, ProviderWrite, Refund
+from app.payments.tables import CardPayment
 from app.providers.plugins import installed_plugins
 from app.subscribers.search import containing, subscribers_with
 from app.subscribers.tables import SUBSCRIBER, Subscriber
@@ -55,6 +57,7 @@ class Search:
 
     @property
     def orders(self) -> SelectOfScalar[Order]:
+        ids: list[SelectOfScalar[Any]]
         if self._id:
             ids = [
                 select(Order.id).filter_by(id=self._id),
@@ -64,6 +67,7 @@ class Search:
             ids = [
                 select(Order.id).where(_at_any_provider(Order), col(Order.reference) == self.text)
             ]
+            ids.append(select(CardPayment.order_id).filter_by(reference=self.text))
         # Until an order settles, the provider knows it by these. Only open orders have such a row.
         known_as = (col(ProviderWrite.reference) == self.text) | (
             col(ProviderWrite.key) == self.text

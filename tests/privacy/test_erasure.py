@@ -2,6 +2,7 @@ import asyncio
 
 import pytest
 
+from app.access.caller import Caller
 from tests.orders.steps import placed
 from tests.outbox.receiver import add_endpoint, receiving
 from tests.privacy.scan import tables_that_mention
@@ -101,13 +102,20 @@ async def test_nothing_personal_is_left_and_the_ledger_is_whole(
         await operator.purchase(package, subscriberId=person.id),
     ):
         assert codes(refused) == ["NOT_FOUND"]
+    careless = {"reason": "Paid out to Ann Quill"}
+    await operator.must("resumeEsim", esimId=esim_id, **careless)
+    await operator.refund(kept, **careless)
+    await operator.must(
+        "debitWallet", subscriberId=person.id, amount="1", idempotencyKey=key(), **careless
+    )
+    assert await tables_that_mention(gateway, "quill") == set()
     assert (await operator.subscriber(credit=0, **QUILL)).id != person.id
 
 
 async def test_no_worker_serves_a_request_after_an_erasure_or_a_revocation(
     world, gateway, operator, monkeypatch
 ):
-    monkeypatch.setattr("app.erasure.eraser._IN_FLIGHT_SECONDS", 1)
+    monkeypatch.setattr("app.erasure.eraser._IN_FLIGHT_SECONDS", 3)
     other = await world.gateway()
     erased, revoked = await operator.subscriber(), await operator.subscriber()
 
@@ -122,8 +130,12 @@ async def test_no_worker_serves_a_request_after_an_erasure_or_a_revocation(
     assert await statuses(Client(gateway.http, gateway.url, fresh["token"])) == {200}
 
     await operator.must("eraseSubscriber", subscriberId=erased.id)
-    await operator.must("blockSubscriber", subscriberId=erased.id, reason="Typed late: Ms Quill")
     assert await statuses(erased) == {401}
+
+    # What a request does that was let in a moment before, which no client can time.
+    in_flight = Caller(erased.id, subscriber_id=erased.id)
+    async with other.services.audit.recording(in_flight, "refundOrder", {"reason": "Quill"}, None):
+        pass
 
     async def cleared():
         return not await tables_that_mention(gateway, "quill")

@@ -98,5 +98,5 @@ export const nameOf = (person) =>
 /** @param {string} code */
 export function country(code) {
   const names = new Intl.DisplayNames(undefined, { type: "region" });
-  return (/^[A-Z]{2}$/.test(code) && names.of(code)) || code;
+  return (/^[A-Z]{2}$/.test(code) && names.of(code)) || capital(code);
 }

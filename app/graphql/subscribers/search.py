@@ -47,7 +47,8 @@ class SearchResults:
         cost=CACHED_CALL,
     )
     orders: Connection[OrderType] = field(
-        "The order with this id, this refund id or exactly this provider reference.",
+        "The order with this id, this refund id, or exactly this reference at its provider or "
+        "at Stripe.",
         found_orders,
         cost=CACHED_CALL,
     )

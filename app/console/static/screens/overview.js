@@ -55,7 +55,10 @@ async function attention() {
       { class: tone },
       h(path ? "a" : "div", { href: path ? address(path) : null }, lines(title, note)),
     );
-  /** @type {(many: Count | undefined, noun: string, state: string, note: string, path?: string, tone?: Tone) => Child} */
+  /**
+   * @type {(many: Count | undefined, noun: string, state: string, note: string, path?: string,
+   *   tone?: Tone) => Child}
+   */
   const counted = (many, noun, state, note, path, tone = "warn") =>
     !!many?.totalCount && item(tone, `${count(many.totalCount, noun)} ${state}`, note, path);
 
@@ -102,7 +105,7 @@ async function attention() {
       found.unpriced,
       "package",
       "with no price",
-      "Nothing can be sold without one.",
+      "Such a package is off sale.",
       "catalogue/off-sale?reason=NO_PRICE",
       "plain",
     ),

@@ -161,7 +161,8 @@ function story(order) {
 /**
  * @param {string} mutation
  * @param {OrderInFull} order
- * @param {{ resolution: string, label: string, text: string, done: string, fields?: import("../confirm.js").Field[] }[]} choices
+ * @param {{ resolution: string, label: string, text: string, done: string,
+ *   fields?: import("../confirm.js").Field[] }[]} choices
  */
 function verdicts(mutation, { id: orderId }, choices) {
   const retry = {

@@ -18,14 +18,15 @@ import {
 import { ESIM, titleOf } from "./esim.js";
 import { ORDER, orderTable } from "./orders.js";
 
-const FOUND = `query Found($text: String!, $after: String, $subscribers: Boolean = false, $esims: Boolean = false, $orders: Boolean = false) {
+const WANTED = `$subscribers: Boolean = false, $esims: Boolean = false, $orders: Boolean = false`;
+const FOUND = `query Found($text: String!, $after: String, ${WANTED}) {
   search(text: $text) {
     subscribers(after: $after) @include(if: $subscribers) { nodes { ${PERSON} } ${PAGE} }
     esims(after: $after) @include(if: $esims) { nodes { ${ESIM} } ${PAGE} }
     orders(after: $after) @include(if: $orders) { nodes { ${ORDER} } ${PAGE} }
   }
 }`;
-const NEWEST = `query Newest($created: DateRange, $after: String, $subscribers: Boolean = false, $esims: Boolean = false, $orders: Boolean = false) {
+const NEWEST = `query Newest($created: DateRange, $after: String, ${WANTED}) {
   subscribers(created: $created, after: $after) @include(if: $subscribers) { nodes { ${PERSON} } ${PAGE} }
   esims(filter: { created: $created }, after: $after) @include(if: $esims) { nodes { ${ESIM} } ${PAGE} }
   orders(filter: { created: $created }, after: $after) @include(if: $orders) { nodes { ${ORDER} } ${PAGE} }
