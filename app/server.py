@@ -17,6 +17,7 @@ from starlette.responses import RedirectResponse, Response
 from starlette.websockets import WebSocket
 
 from app.background import run_in_background
+from app.console.routes import Console
 from app.infra.logs import configure_logging
 from app.infra.tracing import export_spans, flush_spans
 from app.services import Services
@@ -78,6 +79,12 @@ def build_app(settings: Settings, services: Services, graphiql: GraphiQL | None 
         ("POST", "/webhooks/{slug}", partial(receive_webhook, services.inbox)),
         ("HEAD", "/webhooks/{slug}", partial(receive_webhook, services.inbox)),
     ]
+    if settings.console:
+        console = Console()
+        routes += [
+            ("GET", "/console", console.redirect),
+            ("GET", "/console/{path:path}", console.serve),
+        ]
     for method, path, route in routes:
         app.add_route(path, _guarded(route), [method])
     app.add_exception_handler(HTTPException, _no_such_route)

@@ -150,6 +150,7 @@ class Settings(FromVariables):
     max_query_cost: int = Field(default=25_000, ge=1)
     allowed_operations_file: Path | None = None
     catalog_cache_mb: int = Field(default=32, ge=0, le=4096)
+    console: bool = True
     graphiql: bool = True
     graphiql_assets: str | None = None
 

@@ -21,6 +21,7 @@ from app.catalog.pricing import Pricing
 from app.catalog.sync import CatalogSyncer
 from app.core.faults import BadSetting
 from app.erasure.eraser import Eraser
+from app.erasure.owners import names_the_erased
 from app.esims.installation import Installations
 from app.esims.inventory import Inventory
 from app.esims.suspension import Suspensions
@@ -149,7 +150,7 @@ def wire(settings: Settings) -> Services:
     meter = Meter(db, providers, catalog, inventory, ledger, jobs)
     renewal_switch = RenewalSwitch(db, inventory, journal, jobs)
 
-    support, audit = SupportDesk(db, inventory), AuditLog(db)
+    support, audit = SupportDesk(db, inventory), AuditLog(db, names_the_erased)
     watch = Watch(db, accounts, journal, jobs)
     courier = Courier(db, jobs, settings.webhook_allow_private, settings.webhook_retry_seconds)
 

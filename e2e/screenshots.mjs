@@ -1,5 +1,6 @@
 // Takes the pictures in docs/images/ again: CHROMIUM=/usr/bin/chromium node e2e/screenshots.mjs
 import { launch, newPage, PHONE, serveAssets } from "./support/browser.mjs";
+import { find, signIn } from "./support/console.mjs";
 import { open, run } from "./support/graphiql.mjs";
 import { freePort, ROOT, startDemo, stopAll } from "./support/processes.mjs";
 import { startStorefront } from "./support/storefront.mjs";
@@ -44,6 +45,13 @@ await run(desk, "Buy");
 await desk.mouse.move(700, 859);
 await desk.getByRole("tooltip").waitFor({ state: "detached" });
 await desk.screenshot({ path: `${ROOT}/docs/images/graphiql.png` });
+
+const support = await signIn(browser, demo, demo.operatorKey, { viewport: { width: 1440, height: 900 } });
+await find(support, "traveller");
+await support.getByRole("link", { name: "Sample Traveller" }).click();
+await support.getByText("New York").click();
+await support.getByRole("group", { name: /^Data used by day/ }).waitFor();
+await support.screenshot({ path: `${ROOT}/docs/images/console.png` });
 
 await browser.close();
 await stopAll();

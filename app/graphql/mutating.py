@@ -9,6 +9,7 @@ from strawberry.utils.str_converters import to_camel_case
 
 from app.access.caller import Scope, Unauthenticated
 from app.core.errors import ErrorCode, Failure, Refusal
+from app.core.text import optional_text
 from app.graphql.context import Info
 from app.graphql.declare import field, needs_text, output, require
 from app.providers.errors import ProviderError
@@ -67,6 +68,7 @@ class Mutating(FieldExtension):
             if caller.is_operator or not self.subscribers:
                 require(caller, *self.scopes)
             try:
+                optional_text(given.get("reason"), "reason")  # often only the audit log reads it
                 result: Result = await next_(source, info, **kwargs)
             except Refusal as refusal:
                 result = Result(refusal)

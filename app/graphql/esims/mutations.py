@@ -3,7 +3,6 @@ from typing import Annotated
 import strawberry
 
 from app.access.caller import Scope
-from app.core.text import optional_text
 from app.graphql.context import Info
 from app.graphql.declare import arg, field, input_type, optional, output
 from app.graphql.esims.types import Esim
@@ -33,6 +32,8 @@ class SuspendEsimInput(AboutEsim):
 class ResumeEsimInput(AboutEsim):
     """An eSIM to resume."""
 
+    reason: str | None = optional("Why, for the audit log.")
+
 
 @input_type
 class RenameEsimInput(AboutEsim):
@@ -42,7 +43,6 @@ class RenameEsimInput(AboutEsim):
 
 
 async def suspend(info: Info, input: Annotated[SuspendEsimInput, arg("The eSIM.")]) -> Result:
-    optional_text(input.reason, "reason")
     suspensions = info.context.services.suspensions
     esim = await suspensions.confirmed(
         await suspensions.suspend(info.context.caller, input.esim_id)

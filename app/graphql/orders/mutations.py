@@ -77,6 +77,7 @@ class TopUpEsimInput(Ordering):
     esim_id: strawberry.ID = field("Which eSIM.")
     package_id: strawberry.ID = field("One of the eSIM's `topUpPackages`.")
     max_price: Decimal | None = optional(MAX_PRICE_TEXT)
+    reason: str | None = optional("Why, for the audit log.")
 
 
 @input_type
