@@ -5,7 +5,7 @@ a reply that could not be read. For a write that means "unknown", which is the s
 """
 
 import inspect
-from collections.abc import Awaitable, Callable, Iterable, Iterator
+from collections.abc import Awaitable, Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, cast
@@ -14,16 +14,31 @@ import structlog
 
 from app.core.errors import Refusal
 from app.core.faults import DatabaseDown
+from app.core.money import Money
 from app.infra.metrics import PROVIDER_ERRORS
 from app.providers.calls import RAISED_BEFORE_WRITE
 from app.providers.drift import current_provider
 from app.providers.errors import AdapterCrashed, BadSignature, ProviderError
+from app.providers.operations import Accepted, Done, Failed, NeedsReview, NeverLanded
 from app.providers.protocol import Provider
-from app.providers.values import Page
+from app.providers.values import Page, Profile
 
 log = structlog.get_logger()
 
 _OPERATIONS = ("purchase", "top_up", "refund")
+_OUTCOMES = (Done, Accepted, Failed, NeverLanded, NeedsReview)
+# A forgotten `return` would otherwise crash the caller, far from the adapter.
+_RETURNS: Mapping[str, type | tuple[type, ...]] = {
+    "offers": Sequence,
+    "top_up_offers": Sequence,
+    "balance": Money,
+    "read": Mapping,
+    "describe": Profile,
+    "list_profiles": Page,
+    "list_sales": Page,
+    "prepare": Mapping,
+    **dict.fromkeys(("send", "poll", "recover"), _OUTCOMES),
+}
 _END = object()
 
 
@@ -55,6 +70,8 @@ def _awaited(method: Callable[..., Awaitable[Any]], slug: str, name: str) -> Cal
     async def call(*arguments: Any, **named: Any) -> Any:
         with _inside(slug, name):
             result = await method(*arguments, **named)
+            if not isinstance(result, _RETURNS.get(name, object)):
+                raise TypeError(f"{name} returned {type(result).__name__}")
         if isinstance(result, Page) and not isinstance(result.items, list | tuple):
             return replace(result, items=_parsed_on_the_way(result.items, slug, name))
         return result

@@ -1,7 +1,15 @@
 """The circuit breaker, the deadline and the concurrency cap."""
 
 import asyncio
+from pkgutil import resolve_name
 
+import pytest
+import stamina
+from prometheus_client import REGISTRY
+
+from app.providers.plugins import installed_plugins
+from app.sandbox.esimdatastore import account as simulated
+from app.sandbox.simulator import Answer
 from tests.support.client import codes
 from tests.support.waiting import eventually
 from tests.usage.steps import ask_usage, buy_esim, calls_to, health, import_fleet, until_faulted
@@ -68,3 +76,72 @@ async def test_hanging_reads_fill_only_their_own_slots_and_spend_no_more_budget(
     budget = (await health(operator, SLUG))["budget"]
     assert {"bucket": "esim", "limit": 10, "remaining": 10 - 2 - 2} in budget
     assert [codes(each) for each in await hanging] == [["PROVIDER_UNAVAILABLE"]] * 2
+
+
+@pytest.mark.parametrize(
+    ("slug", "route", "answer"),
+    [
+        ("nxtl", "GET /usage/cdrs", Answer({"error": True, "code": "FORBIDDEN"}, 403)),
+        ("esimtech", "hlrGetBitrate", Answer({"status": {"code": 15, "msg": "HLR API error"}})),
+        ("esimfly", "POST /esims/status", Answer({"success": False}, 502)),
+    ],
+)
+async def test_a_side_failure_holds_back_only_its_own_call(world, monkeypatch, slug, route, answer):
+    simulator = resolve_name(installed_plugins()[slug].simulator)
+    honest = simulator.answer
+    monkeypatch.setattr(
+        simulator, "answer", lambda it, r, call: answer if r.name == route else honest(it, r, call)
+    )
+    await world.prepare(providers=[slug])
+    operator = (await world.gateway()).operator
+    subscriber = await operator.subscriber()
+    esim = await buy_esim(operator, subscriber, slug)
+    field = {
+        "nxtl": "usageHistory { days { usedBytes } }",
+        "esimtech": "speedLimitKbps",
+        "esimfly": "liveStatus { state }",
+    }[slug]
+
+    with stamina.set_testing(True, attempts=2, cap=True):
+        for _ in range(8):
+            result = await operator.raw(f'{{ esim(id: "{esim["id"]}") {{ {field} }} }}')
+            assert codes(result) == ["PROVIDER_UNAVAILABLE"]
+
+    assert await calls_to(world.sandbox, slug, route) < 8
+    assert (await health(operator, slug))["status"] == "DEGRADED"
+    await buy_esim(operator, subscriber, slug)
+    attempts = (await operator.data("{ orders { nodes { attempts { outcome } } } }"))["orders"]
+    assert "NOT_DONE" not in str(attempts)
+
+
+async def test_failing_reads_do_not_hold_a_purchase_back(sandbox, operator, subscriber):
+    esim, package = await buy_esim(operator, subscriber, SLUG), await operator.package(SLUG)
+    await sandbox.fault(SLUG, "server_error", "usage", times=None)
+    with stamina.set_testing(True, attempts=2, cap=True):
+        for _ in range(3):
+            await ask_usage(operator, esim)
+    assert (await health(operator, SLUG))["status"] == "DOWN"
+
+    # A call that was held back would wait out the circuit's five seconds.
+    assert (await subscriber.purchase(package, waitSeconds=4))["order"]["status"] == "COMPLETED"
+
+
+async def test_skipped_entries_and_unknown_words_are_counted(world, monkeypatch):
+    def count(kind, what):
+        labels = {"provider": SLUG, "kind": kind, "what": what}
+        return REGISTRY.get_sample_value("esim_provider_unrecognized_total", labels) or 0
+
+    gateway, before = (
+        await world.gateway(),
+        (count("entry", "ListedEsim"), count("word", "eSIM status")),
+    )
+    monkeypatch.setattr(simulated.Esim, "status", "HIBERNATING")
+    await world.sandbox.fault(SLUG, "bad_entry", "GET /esims")
+
+    page = await gateway.services.providers[SLUG].list_profiles(None)
+
+    assert len(list(page.items)) == 3  # which are parsed only now, outside the adapter's call
+    assert (count("entry", "ListedEsim"), count("word", "eSIM status")) == (
+        before[0] + 1,
+        before[1] + 3,
+    )

@@ -8,6 +8,7 @@ from sqlmodel import select
 
 from app.core.sizes import GB
 from app.inbox.tables import IncomingEvent
+from app.infra.logs import configure_logging
 from tests.metering.steps import deliver, entries, events, nxtl_event, until_handled
 from tests.support.client import amount
 from tests.support.waiting import eventually
@@ -133,3 +134,47 @@ async def test_registered_webhooks_arrive_and_settle_an_order(world, gateway, sa
     esim = (await subscriber.until_order(order, "COMPLETED"))["esim"]
     await sandbox.use(esim["iccid"], 5 * GB)
     await until_esim(subscriber, esim, "status", {"status": "DEPLETED"})
+
+
+async def test_a_secret_in_the_address_is_checked_and_kept_out_of_the_log(world, capfd):
+    await world.prepare(providers=["esimaccess", "nxtl"])
+    gateway = await world.gateway()
+    unset = await world.gateway(providers__esimaccess__webhook_secret=None)
+    address = gateway.services.inbox.address("esimaccess", gateway.url)
+    plain, _, secret = address.partition("?token=")
+    event = {"notifyType": "CHECK_HEALTH", "notifyId": "1", "content": {}}
+
+    async def statuses(url):
+        answers = await gateway.http.head(url), await gateway.http.post(url, json=event)
+        return [each.status_code for each in answers]
+
+    configure_logging("debug", "json")
+    try:
+        assert await statuses(address) == [200, 200]
+        for wrong in (plain, f"{plain}?token=", f"{address}x", address[:-1], f"{plain}?token=%FF"):
+            assert await statuses(wrong) == [401, 401]
+        assert await statuses(f"{unset.url}/webhooks/esimaccess?token=") == [401, 401]
+        assert await statuses(f"{gateway.url}/webhooks/nxtl") == [200, 401]
+        await gateway.services.providers["esimaccess"].register_webhook(address)
+        logged = capfd.readouterr().err
+    finally:
+        with capfd.disabled():
+            configure_logging("warning", "text")
+
+    assert "/webhooks/esimaccess" in logged
+    assert secret not in logged
+    assert unset.services.inbox.address("esimaccess", unset.url) is None
+
+
+@pytest.mark.slow
+async def test_registering_says_what_must_be_done_by_hand(world):
+    await world.prepare(providers=["airalo", "esimaccess", "esimgo"])
+    gateway = await world.gateway()
+
+    finished = await world.command("register-webhooks", gateway.url)
+
+    assert (finished.status, finished.err) == (0, "")
+    airalo, access, go = finished.out.splitlines()
+    assert airalo == f"airalo: 2 kinds of event go to {gateway.url}/webhooks/airalo"
+    assert access.endswith("/webhooks/esimaccess?token=[hidden]")
+    assert go.startswith(f"esimgo: register {gateway.url}/webhooks/esimgo yourself. ")

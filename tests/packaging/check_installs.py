@@ -7,11 +7,12 @@ import re
 import shutil
 import subprocess
 import sys
+from contextlib import AsyncExitStack
 
 import pytest
 
 from tests.support.client import PROVIDERS, Client
-from tests.support.gateway import ADMIN_KEY, ROOT, free_port, kill
+from tests.support.gateway import ADMIN_KEY, DEFAULTS, ROOT, Gateway, free_port, kill
 from tests.support.waiting import eventually
 
 pytestmark = pytest.mark.timeout(900)
@@ -70,6 +71,39 @@ async def test_the_demo_runs_from_an_empty_folder(command, tmp_path, http):
     assert {esim["provider"]["slug"] for esim in esims} == set(PROVIDERS)
     assert "graphiql" in page.text.lower()
     assert list(empty.iterdir()) == []
+
+
+async def test_an_outside_provider_sells_beside_the_wheel(from_wheel, tmp_path, http):
+    source = shutil.copytree(ROOT / "examples" / "provider", tmp_path / "outside")
+    run(from_wheel.with_name("pip"), "install", "-q", "--no-deps", source)
+    (folder := tmp_path / "shop").mkdir()
+    port, own = free_port(), {name: str(value) for name, value in DEFAULTS.items()}
+
+    async def start(*arguments):
+        process = await asyncio.create_subprocess_exec(
+            from_wheel,
+            *map(str, arguments),
+            cwd=folder,
+            env=ENVIRONMENT | own,
+            start_new_session=True,
+        )
+        stack.push_async_callback(kill, process)
+
+    async with AsyncExitStack() as stack:
+        await start("sandbox", "--port", free_port(), "--env-file", ".env")
+        await eventually((folder / ".env").exists, timeout=90, every=0.2)
+        await start("serve", "--port", port)
+        gateway = Gateway(http, f"http://127.0.0.1:{port}", own)
+        await eventually(gateway.is_ready, timeout=120, every=0.3)
+        await eventually(lambda: gateway.operator.packages(provider="acme"))
+        subscriber = await gateway.operator.subscriber()
+
+        order = await subscriber.buy(await gateway.operator.package("acme"))
+
+        shown = await subscriber.esim(order["esim"], "installation { activationCode }")
+        assert shown["installation"]["activationCode"].startswith("LPA:1$smdp.acme.example$")
+        assert await subscriber.wallet() == (90, 0)
+        await asyncio.to_thread(run, from_wheel, "certify", "acme", "--spend", 4, cwd=folder)
 
 
 def instructions(word):

@@ -5,8 +5,8 @@ from cachetools import TLRUCache
 from app.providers.errors import NotApplied, ProviderError, Rejected
 
 
-class Rests:
-    """A read that was refused rests for `refused` seconds, and any other for `failed` at most."""
+class FailedReads:
+    """A refusal is remembered for `refused` seconds, and any other error for `failed` at most."""
 
     def __init__(self, *, refused: float, failed: float = 0, size: int = 10_000) -> None:
         self._refused = refused
