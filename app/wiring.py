@@ -81,7 +81,7 @@ from app.wallets.adjustments import Adjustments
 from app.wallets.ledger import Ledger, stored_currency
 
 ADAPTERS: dict[str, Callable[..., Provider]] = {
-    slug: plugin.adapter for slug, plugin in installed_plugins().items()
+    slug: plugin.make_adapter for slug, plugin in installed_plugins().items()
 }
 
 

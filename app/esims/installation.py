@@ -14,8 +14,8 @@ from app.infra.flights import Flights
 from app.infra.jobs import Jobs, Lease
 from app.providers.calls import Lane, Terms, calling
 from app.providers.errors import NotApplied, OutcomeUnknown, ProviderError
+from app.providers.failed_reads import FailedReads
 from app.providers.registry import Providers
-from app.providers.rests import Rests
 
 log = structlog.get_logger()
 
@@ -35,7 +35,7 @@ class Installations:
         self._jobs = jobs
         self._reads = Flights[str, Esim]()
         self._asked: TTLCache[str, bool] = TTLCache(10_000, _ASK_AGAIN_SECONDS)
-        self._rests = Rests(refused=_ASK_AGAIN_SECONDS)
+        self._failed_reads = FailedReads(refused=_ASK_AGAIN_SECONDS)
 
     def complete_later(self, tx: Transaction, esim: Esim) -> None:
         if not esim.described:
@@ -45,13 +45,13 @@ class Installations:
         """The eSIM with its install data. Raises only if there is no code to show at all."""
         if esim.described or esim.is_terminated or esim.id in self._asked:
             return esim
-        if (cause := self._rests.cause(esim.id)) is None:
+        if (cause := self._failed_reads.cause(esim.id)) is None:
             try:
                 describe = partial(self._describe, esim)
                 return await self._reads.one(esim.id, describe, _DEADLINE_SECONDS)
             except (ProviderError, TimeoutError, Refusal) as error:
                 cause = error if isinstance(error, ProviderError) else OutcomeUnknown()
-                self._rests.note(esim.id, cause)
+                self._failed_reads.note(esim.id, cause)
         if esim.activation_code:
             return esim
         raise cause.as_refusal()

@@ -17,9 +17,9 @@ from app.esims.tables import Esim, TopUpOffer
 from app.infra.database import Database
 from app.infra.flights import Flights
 from app.providers.errors import OutcomeUnknown, ProviderError, Reason, Rejected
+from app.providers.failed_reads import FailedReads
 from app.providers.fanout import attempt_each
 from app.providers.protocol import TopsUp
-from app.providers.rests import Rests
 from app.providers.values import Offer
 
 Listed = list[TopUpOffer] | ProviderError
@@ -36,7 +36,7 @@ class TopUpPackages:
         self._catalog = catalog
         self._inventory = inventory
         self._reads = Flights[str, Listed]()
-        self._rests = Rests(refused=_EMPTY_SECONDS)
+        self._failed_reads = FailedReads(refused=_EMPTY_SECONDS)
 
     async def for_esims(self, esims: Sequence[Esim]) -> list[list[Package] | Refusal]:
         """Cheapest first. When the provider cannot be asked, the last list that it gave."""
@@ -123,14 +123,14 @@ class TopUpPackages:
 
     async def _fetch(self, esims: Sequence[Esim]) -> Mapping[str, Listed]:
         async def ask(esim: Esim) -> Listed:
-            if cause := self._rests.cause(esim.id):
+            if cause := self._failed_reads.cause(esim.id):
                 return cause
             offers: Sequence[Offer] = ()
             try:
                 offers = await self._inventory.require(esim, TopsUp).top_up_offers(esim.ref)
             except ProviderError as error:
                 if not (isinstance(error, Rejected) and error.reason in _NOT_TOPPABLE):
-                    self._rests.note(esim.id, error)
+                    self._failed_reads.note(esim.id, error)
                     return error
             return [
                 TopUpOffer(id=PACKAGE.derive(esim.id, code), esim_id=esim.id, offer=offer)

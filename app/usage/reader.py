@@ -11,7 +11,7 @@ from app.esims.tables import Esim
 from app.infra.database import Database, Transaction
 from app.infra.jobs import Jobs, Lease
 from app.providers.errors import NotApplied, ProviderError
-from app.providers.rests import Rests
+from app.providers.failed_reads import FailedReads
 from app.usage.fetcher import Fetcher, Flight, key_of
 from app.usage.store import ReadingStore, Sample
 
@@ -44,7 +44,7 @@ class UsageReader:
         self._store = store
         self._fetcher = fetcher
         self._jobs = jobs
-        self._rests = Rests(refused=_REFUSED_REST_SECONDS, failed=_REST_SECONDS)
+        self._failed_reads = FailedReads(refused=_REFUSED_REST_SECONDS, failed=_REST_SECONDS)
 
     async def read(self, esims: Sequence[Esim], max_age: int | None) -> list[Usage | Refusal]:
         """With no `max_age`, an old reading is served at once and refreshed behind."""
@@ -60,7 +60,7 @@ class UsageReader:
             current = sample is not None and sample.revision >= esim.revision
             if sample and current and (sample.fetched_at >= not_before or esim.is_terminated):
                 fresh.add(esim.id)
-            elif age >= _REST_SECONDS and (error := self._rests.cause(key_of(esim))):
+            elif age >= _REST_SECONDS and (error := self._failed_reads.cause(key_of(esim))):
                 errors[esim.id] = error
             else:
                 (behind if current and max_age is None else awaited).append(esim)
@@ -90,7 +90,7 @@ class UsageReader:
         if not flight.cancelled() and not flight.exception():
             for key, result in flight.result().items():
                 if isinstance(result, ProviderError):
-                    self._rests.note(key, result)
+                    self._failed_reads.note(key, result)
 
     async def refresh(self, lease: Lease) -> float | None:
         esim = await read_esim(self._db, lease.key)

@@ -12,7 +12,7 @@ from app.infra.database import Database
 from app.infra.jobs import Lease
 from app.providers.calls import Lane, Terms, calling
 from app.providers.errors import NotApplied, ProviderError
-from app.providers.rests import Rests
+from app.providers.failed_reads import FailedReads
 from app.providers.values import EsimStatus
 from app.usage.fetcher import Fetcher
 from app.usage.tables import ENDED, LOW_BYTES, LastReading, Urgency
@@ -37,7 +37,9 @@ class Sweep:
         self._fetcher = fetcher
         self._fresh_seconds = fresh_seconds
         # Or an eSIM that cannot be read would stay first in line, and starve the rest.
-        self._rests = Rests(refused=_REFUSED_REST_SECONDS, failed=fresh_seconds, size=1000)
+        self._failed_reads = FailedReads(
+            refused=_REFUSED_REST_SECONDS, failed=fresh_seconds, size=1000
+        )
 
     async def sweep(self, lease: Lease) -> float | None:
         if not lease.period:
@@ -53,14 +55,14 @@ class Sweep:
             errors = {key: each for key, each in results.items() if isinstance(each, ProviderError)}
             for esim_id, error in errors.items():
                 if not isinstance(error, NotApplied):
-                    self._rests.note(esim_id, error)
+                    self._failed_reads.note(esim_id, error)
             if any(isinstance(error, NotApplied) for error in errors.values()):
                 break
         return None
 
     async def most_urgent(self, slug: str) -> list[Esim]:
         """Each kind of candidate has an index, so the work follows what is due, not the fleet."""
-        reading, resting = LastReading.table().c, self._rests.resting()
+        reading, resting = LastReading.table().c, self._failed_reads.resting()
         low = (reading.remaining_bytes < LOW_BYTES) & (col(Esim.status) != EsimStatus.DEPLETED)
         # Elsewhere the oldest goes first, or a short budget would never reach a large plan.
         least_left = sa.case((low, reading.remaining_bytes)).nulls_last()
