@@ -47,6 +47,7 @@ async def test_every_tab_runs_as_it_is_in_any_order_and_more_than_once(http, tmp
         assert [order["status"] for order in me["orders"]["nodes"]] == ["COMPLETED"] * 5
         assert 0 < Decimal(me["wallet"]["available"]["formatted"].lstrip("$")) < 250
 
+        assert (await http.get(demo.printed["Console"])).status_code == 200
         waiting = "{ orders(filter: {status: NEEDS_REVIEW}) { totalCount } }"
         assert (await demo.operator.data(waiting))["orders"]["totalCount"] == 1
 

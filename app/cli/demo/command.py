@@ -84,10 +84,11 @@ async def _gateway(url: str, folder: str, assets: str | None) -> AsyncIterator[u
             app = build_app(settings, services, GraphiQL(assets, tour(samples, operator_key)))
             add_demo_routes(app, services, sandbox, samples)
             say(f"GraphiQL          {url}/graphql")
+            say(f"Console           {url}/console/")
             say(f"Operator key      {operator_key}")
             say(f"Subscriber token  {samples.traveller.token}")
             say(f"Sandbox control   {sandbox.url}/control")
-            say("The providers are simulated, and nothing is kept. Ctrl-C stops the demo.")
+            say("The providers and Stripe are simulated, and nothing is kept. Ctrl-C stops it.")
             yield _Server(uvicorn.Config(app, lifespan="off", **uvicorn_options(settings)))
 
 
