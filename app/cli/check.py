@@ -43,7 +43,7 @@ def check() -> None:
 async def _findings(settings: Settings, services: Services) -> AsyncIterator[Finding]:
     for finding in _settings(settings):
         yield finding
-    for part in (_database, _cache, _providers):
+    for part in (_database, _cache, _providers, _cards):
         async for finding in part(services):
             yield finding
 
@@ -107,3 +107,12 @@ async def _providers(services: Services) -> AsyncIterator[Finding]:
             yield WARN, slug, warning
         for cause, line in summarize(each for each in edition.problems if each.provider == slug):
             yield OK if cause.is_intended else WARN, slug, line
+
+
+async def _cards(services: Services) -> AsyncIterator[Finding]:
+    if processor := services.cards.processor:
+        try:
+            await processor.ping()
+            yield OK, "cards", "Stripe accepts the key"
+        except ProviderError as error:
+            yield FAIL, "cards", str(error)

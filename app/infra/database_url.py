@@ -1,6 +1,7 @@
 """Which database ESIM_DATABASE_URL names."""
 
 import sqlalchemy as sa
+from sqlalchemy.dialects import sqlite
 from sqlalchemy.exc import ArgumentError
 
 from app.infra.postgres.address import Address, is_postgres, parse_address
@@ -20,6 +21,10 @@ def parse_database_url(text: str) -> Address | sa.URL:
         raise ValueError("needs three slashes before a file's path, as in sqlite:///gateway.db")
     if url.database in (None, "", ":memory:"):
         raise ValueError("must name a file: orders cannot be kept in memory")
+    try:
+        sqlite.dialect().create_connect_args(url)
+    except (ArgumentError, ValueError):
+        raise ValueError(f"has a bad value for {' or '.join(url.query)}") from None
     return url.set(drivername="sqlite+aiosqlite")
 
 

@@ -133,16 +133,17 @@ async def test_schema_needs_no_settings_and_writes_no_file(tmp_path):
 
 @pytest.mark.slow
 async def test_check_tells_what_fails_and_what_is_not_for_sale(world):
-    await world.prepare()
+    await world.prepare(stripe=True)
+    wrong = {"providers__nxtl__api_key": "wrong", "stripe__secret_key": "sk_test_wrong"}
     healthy, broken = await asyncio.gather(
         world.command("check"),
-        world.command("check", exchange_rates__eur=None, providers__nxtl__api_key="wrong"),
+        world.command("check", exchange_rates__eur=None, **wrong),
     )
 
     assert healthy.status == 0
     assert all(re.search(f"^ok +{each} +balance", healthy.out, re.MULTILINE) for each in PROVIDERS)
     assert re.search(r"esimtech +1 not for sale: no price", healthy.out)
     assert broken.status == 1
-    assert re.search(r"^FAIL +nxtl", broken.out, re.MULTILINE)
+    assert re.findall(r"^FAIL +(\w+)", broken.out, re.MULTILINE) == ["nxtl", "cards"]
     assert re.search(r"esimtech +\d+ not for sale: no exchange rate for EUR", broken.out)
     assert [(await world.sandbox.books(each))["writes"] for each in PROVIDERS] == [0] * 4

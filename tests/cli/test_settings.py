@@ -23,6 +23,7 @@ def clean_environment(monkeypatch, tmp_path):
         ("ESIM_DATABASE_URL", "sqlite:///:memory:"),
         ("ESIM_REDIS_URL", "http://:hunter2@cache"),
         ("ESIM_DATABASE_URL", "sqlite://gateway.db"),
+        ("ESIM_DATABASE_URL", "sqlite:///gateway.db?timeout=soon"),
         ("ESIM_DATABASE_URL", "postgresql://me:hunter2@db:port/esim"),
         ("ESIM_REDIS_URL", "redis://:hunter2/x@cache"),
         ("ESIM_REDIS_URL", "redis://:hunter2@cache?ssl=true"),

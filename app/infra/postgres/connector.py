@@ -1,6 +1,7 @@
 """Opens connections: finds the host that takes writes, and notices a pooler in between."""
 
 import asyncio
+import configparser
 import os
 import ssl
 from collections.abc import Callable
@@ -45,7 +46,10 @@ class Connector:
             except (OSError, asyncpg.PostgresError, asyncpg.InterfaceError, UnicodeError) as error:
                 reasons.append(_explain(error))
                 continue
-            except (asyncpg.InternalClientError, RuntimeError, ValueError) as error:
+            except (ValueError, configparser.Error):
+                reasons.append("a PG* variable or the service file holds a bad value")
+                continue
+            except (asyncpg.InternalClientError, RuntimeError) as error:
                 reasons.append(f"the driver gave up with {type(error).__name__}")
                 continue
             if takes_writes:
