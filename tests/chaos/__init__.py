@@ -1,1 +1,1 @@
-"""A seeded fault run: `python -m tests.chaos`. docs/operators/guarantees.md describes it."""
+"""A seeded fault run: `python -m tests.chaos`. docs/contributors/fault-run.md describes it."""

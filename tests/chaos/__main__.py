@@ -14,7 +14,7 @@ from random import Random
 from tests.chaos.aftermath import settle
 from tests.chaos.figures import figures
 from tests.chaos.judge import violations
-from tests.chaos.mishaps import Saboteur, faulty_providers
+from tests.chaos.mishaps import Saboteur, faulty_upstreams
 from tests.chaos.rig import assembled
 from tests.chaos.shoppers import Shoppers
 
@@ -26,27 +26,27 @@ async def run(folder, orders, seed, key_reuse):
     asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, asyncio.current_task().cancel)
     module = "app" if key_reuse else "tests.chaos.forgetful"
     async with assembled(folder, seed, orders, module) as rig:
-        shoppers = Shoppers(rig.gateways, Random(f"shoppers:{seed}"), orders)
+        shoppers = Shoppers(rig, Random(f"shoppers:{seed}"), orders)
         saboteur = Saboteur(rig, Random(f"saboteur:{seed}"), orders)
         await shoppers.prepare()
         started = time.monotonic()
         try:
-            async with faulty_providers(rig.sandbox):
+            async with faulty_upstreams(rig.sandbox):
                 await shoppers.shop(before_each=saboteur.at)
                 await saboteur.finish()
         finally:
             await saboteur.stop()
-        handled = await settle(rig)
+        cases = await settle(rig)
 
         print(f"{'seed':<22}{seed}\n{'took':<22}{time.monotonic() - started:.0f} s")
-        async for name, value in figures(rig, shoppers, saboteur, handled):
+        async for name, value in figures(rig, shoppers, saboteur, cases):
             print(f"{name:<22}{value}")
-        found = await violations(rig, shoppers, folder)
+        found = await violations(rig, shoppers, saboteur, folder)
     print()
-    for name, cases in found.items():
-        print(f"{len(cases):>5} {name}")
-        for case in cases[:_EXAMPLES]:
-            print(f"        {case}")
+    for name, examples in found.items():
+        print(f"{len(examples):>5} {name}")
+        for example in examples[:_EXAMPLES]:
+            print(f"        {example}")
     return not any(found.values())
 
 

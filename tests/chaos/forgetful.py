@@ -5,11 +5,13 @@ from dataclasses import replace
 
 from app.cli import main
 from app.orders.fulfilment import OpenPurchase, OpenTopUp
+from app.orders.tables import Phase
 
 
 def with_a_fresh_key(request):
     async def forgetful(self, write):
-        return replace(await request(self, write), key=str(uuid.uuid4()))
+        key = str(uuid.uuid4()) if write.phase is Phase.SENT else write.key
+        return replace(await request(self, write), key=key)
 
     return forgetful
 

@@ -1,12 +1,13 @@
 """Holds our tables against the sandbox's books. It reads both directly, not through the gateway."""
 
-import json
 from collections import Counter
-from decimal import Decimal
+from decimal import ROUND_CEILING, Decimal
 
-from tests.chaos.aftermath import sales_by_reference
+from tests.chaos.aftermath import provider_code, sales_by_reference
+from tests.chaos.card_judge import card_violations
 from tests.support.gateway import run_command
 
+_RECOVERY_SECONDS = 30
 _ORDERS = """
     SELECT o.*, e.iccid, r.status AS refund_status, r.amount_minor AS refund_minor
     FROM orders o LEFT JOIN esims e ON e.id = o.esim_id LEFT JOIN refunds r ON r.order_id = o.id
@@ -26,10 +27,11 @@ _UNSETTLED = """
     SELECT id FROM orders WHERE status NOT IN ('COMPLETED', 'FAILED')
     UNION ALL SELECT id FROM refunds WHERE status NOT IN ('COMPLETED', 'FAILED')
     UNION ALL SELECT id FROM esims WHERE switching OR busy_with IS NOT NULL
+    UNION ALL SELECT id FROM card_payments WHERE settled_at IS NULL
 """
 
 
-async def violations(rig, shoppers, folder):
+async def violations(rig, shoppers, saboteur, folder):
     """For each thing that must not happen, the cases in which it did."""
     orders, wallets = await rig.db.fetch(_ORDERS), await rig.db.fetch(_WALLETS)
     sales = await sales_by_reference(rig.sandbox)
@@ -55,10 +57,14 @@ async def violations(rig, shoppers, folder):
         ],
         "holds without an open order": [row[0] for row in await rig.db.fetch(_STRAY_HOLDS)],
         "keys without exactly one order": _split_keys(orders, shoppers.told),
+        **await card_violations(rig, shoppers.payers, sales),
+        f"recoveries that took over {_RECOVERY_SECONDS} s": [
+            mishap for mishap, took in saboteur.recovery_seconds.items() if took > _RECOVERY_SECONDS
+        ],
         "suspensions that differ upstream": [each async for each in _wrongly_suspended(rig)],
         "things that never settled": [row[0] for row in await rig.db.fetch(_UNSETTLED)],
         "differences found by reconcile": await _reconcile(rig, folder),
-        "errors that reached a client": shoppers.surprises,
+        "errors that reached a client": shoppers.calls.surprises,
         "errors in the gateways' logs": [
             line for server in rig.servers for line in _errors_in(server.log)
         ],
@@ -69,9 +75,7 @@ def _duplicates(orders, paid):
     """Counted by package, since a duplicate need not carry the key of its order."""
     sold = Counter((slug, sale["package"]) for (slug, _), sale in paid.items())
     wanted = Counter(
-        (order["provider"], json.loads(order["package"])["offer"]["code"])
-        for order in orders
-        if order["status"] != "FAILED"
+        (order["provider"], provider_code(order)) for order in orders if order["status"] != "FAILED"
     )
     yield from (" ".join(package) for package in (sold - wanted).elements())
     purchases = Counter(o["iccid"] for o in orders if o["kind"] == "PURCHASE" and o["iccid"])
@@ -80,18 +84,26 @@ def _duplicates(orders, paid):
 
 def _differs(order, sale):
     state = "refunded" if order["refund_status"] == "COMPLETED" else "delivered"
-    ours = (state, order["kind"].lower(), order["iccid"], Decimal(order["cost_minor"] or 0) / 100)
-    return sale is None or ours != (sale["state"], sale["kind"], sale["iccid"], sale["charged"])
+    if sale is None:
+        return True
+    # A cost that is finer than a cent is booked rounded up.
+    cost = (Decimal(sale["charged"]) * 100).to_integral_value(ROUND_CEILING)
+    ours = (state, order["kind"].lower(), order["iccid"], order["cost_minor"] or 0)
+    return ours != (sale["state"], sale["kind"], sale["iccid"], cost)
 
 
 def _due(subscriber_id, completed, shoppers):
-    own = [order for order in completed.values() if order["subscriber_id"] == subscriber_id]
+    own = [
+        o
+        for o in completed.values()
+        if (o["subscriber_id"], o["payment"]) == (subscriber_id, "WALLET")
+    ]
     repaid = sum(order["refund_minor"] for order in own if order["refund_status"] == "COMPLETED")
     return 100 * shoppers.credits[subscriber_id] - sum(o["price_minor"] for o in own) + repaid
 
 
 def _split_keys(orders, told):
-    stored = {order["idempotency_key"]: {order["id"]} for order in orders}
+    stored = {o["idempotency_key"]: {o["id"]} for o in orders if o["payment"] == "WALLET"}
     return [key for key in stored.keys() | told.keys() if stored.get(key) != told.get(key)]
 
 
@@ -104,7 +116,10 @@ async def _wrongly_suspended(rig):
 
 async def _reconcile(rig, folder):
     ran = await run_command("reconcile", environment=rig.gateways[0].environment, cwd=folder)
-    return [] if ran.status == 0 else ran.out.splitlines()[:-1] or [ran.err]
+    if not ran.out.endswith(("difference.\n", "differences.\n")):
+        return [ran.err]
+    # It also lists the payments that are flagged, which is what should happen to them.
+    return [line for line in ran.out.splitlines()[:-1] if "needs attention" not in line]
 
 
 def _errors_in(log):

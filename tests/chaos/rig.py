@@ -1,31 +1,42 @@
-"""What the run stands on, and breaks: a database, a Redis, the sandbox and two gateways."""
+"""What the run stands on, and breaks: PostgreSQL, Redis, the sandbox and two gateways."""
 
 import asyncio
 import os
-import secrets
 import sys
-from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from contextlib import AsyncExitStack, asynccontextmanager
 from dataclasses import dataclass
 
 import asyncpg
 import httpx
 from httpx_aiohttp import AiohttpTransport
-from redis.asyncio import Redis
-from redis.exceptions import RedisError
 
 from app.providers.transport import trust_store
-from app.sandbox.roster import all_simulators
+from app.sandbox.roster import providers_and_stripe
 from app.sandbox.simulator import Options
-from tests.support.client import PROVIDERS
+from tests.hosts.servers import Postgres, RedisServer, Switchboard, own_servers, postgres_url
+from tests.support.client import ALL_PROVIDERS
 from tests.support.gateway import DEFAULTS, ROOT, Gateway, free_port, kill
 from tests.support.sandbox import SandboxControl, controlled_sandbox
-from tests.support.stores import database_url, postgres
 from tests.support.waiting import eventually
 
-# Shorter than in production, so that a hang costs the run seconds. An eSIM TECH assignment may
-# leave 5 s after it is recorded, and the sandbox holds one back for up to a second more.
+STRIPE = "stripe"
+# Shorter than in production, so that a hang costs the run seconds.
 TIMEOUT_SECONDS = 4
-ASSIGNMENT_SETTLE_SECONDS = 8
+# When a write that does not show is taken never to have landed. One may leave 5 s after it is
+# recorded, and the sandbox holds one back for up to a second more.
+_NEVER_LANDED_SECONDS = 8
+_SETTINGS = {
+    "ESIM_MARKUP_PERCENT": "20",
+    "ESIM_SELF_REFUND_LIMIT": "1000",
+    "ESIM_STRIPE__PAY_WITHIN_SECONDS": "30",
+    "ESIM_STRIPE__EVENTS_SECONDS": "10",
+    "ESIM_STRIPE__RATE_LIMITS": "false",
+    "ESIM_STRIPE__TIMEOUT_SECONDS": str(TIMEOUT_SECONDS),
+    **{
+        f"ESIM_PROVIDERS__{slug.upper()}__TIMEOUT_SECONDS": str(TIMEOUT_SECONDS)
+        for slug in ALL_PROVIDERS
+    },
+}
 _STARTS = 5
 
 
@@ -40,7 +51,7 @@ class Process:
         self._process = None
 
     async def start(self):
-        """Like a supervisor, tries again if it exits, as when PostgreSQL has no connection free."""
+        """Like a supervisor, tries again if it exits, as when the database is away."""
         for _ in range(_STARTS):
             await self._spawn()
             await eventually(self._is_ready_or_gone, timeout=180, every=0.1)
@@ -71,8 +82,9 @@ class Process:
 class Rig:
     sandbox: SandboxControl
     db: asyncpg.Pool
-    redis: Redis
-    redis_server: Process
+    postgres: tuple[Postgres, Postgres]  # the first is the primary to begin with
+    redis: tuple[RedisServer, RedisServer]
+    redis_name: Switchboard
     gateways: list[Gateway]
     servers: list[Process]
 
@@ -81,21 +93,23 @@ class Rig:
 async def assembled(folder, seed, orders, module):
     """`module` is what `python -m` runs as the gateway."""
     async with AsyncExitStack() as stack:
-        name = f"esim_chaos_{secrets.token_hex(6)}"
-        await postgres(f"CREATE DATABASE {name}")
-        stack.push_async_callback(postgres, f"DROP DATABASE {name} WITH (FORCE)")
-        pool = asyncpg.create_pool(database_url(name), min_size=1, max_size=2)
+        stores = await stack.enter_async_context(own_servers())
+        primary, redis = await stores.postgres(), (await stores.redis(), await stores.redis())
+        postgres = primary, await stores.standby_of(primary)
+        await redis[1].follow(redis[0])
+        redis_name = await stores.switchboard(redis[0])
+        url = postgres_url(*(server.port for server in postgres))
+        pool = asyncpg.create_pool(url, min_size=0, max_size=2, target_session_attrs="read-write")
         db = await stack.enter_async_context(pool)
-        redis_url, redis, redis_server = await _own_redis(stack, folder)
         sandbox = await _funded_sandbox(stack, seed, orders)
 
-        environment = DEFAULTS | sandbox.environment
-        environment |= {"ESIM_DATABASE_URL": database_url(name), "ESIM_REDIS_URL": redis_url}
-        for slug in PROVIDERS:
-            environment[f"ESIM_PROVIDERS__{slug.upper()}__TIMEOUT_SECONDS"] = str(TIMEOUT_SECONDS)
-        environment["ESIM_PROVIDERS__ESIMTECH__SETTLE_SECONDS"] = str(ASSIGNMENT_SETTLE_SECONDS)
-        environment["ESIM_MARKUP_PERCENT"] = "20"
+        environment = DEFAULTS | sandbox.environment | _SETTINGS
+        environment |= {"ESIM_DATABASE_URL": url, "ESIM_REDIS_URL": redis_name.url}
+        for name, value in sandbox.environment.items():
+            if name.endswith(("__SETTLE_SECONDS", "__RECOVERY_SECONDS")):
+                environment[name] = str(max(float(value), _NEVER_LANDED_SECONDS))
         inherited = {k: v for k, v in os.environ.items() if not k.startswith("ESIM_")}
+        inherited.pop("PYTHONDONTWRITEBYTECODE", None)  # or each start compiles the whole app again
         variables = inherited | environment | {"PYTHONPATH": str(ROOT)}
 
         transport = AiohttpTransport(trust_store(), limits=httpx.Limits(keepalive_expiry=3))
@@ -110,29 +124,15 @@ async def assembled(folder, seed, orders, module):
             gateways.append(gateway)
             servers.append(server)
         await asyncio.gather(*(server.start() for server in servers))
-        yield Rig(sandbox, db, redis, redis_server, gateways, servers)
-
-
-async def _own_redis(stack, folder):
-    port = free_port()
-    url = f"redis://127.0.0.1:{port}/0"
-    redis = await stack.enter_async_context(Redis.from_url(url))
-
-    async def answers():
-        with suppress(OSError, RedisError):
-            return await redis.ping()
-
-    command = ("redis-server", "--bind", "127.0.0.1", "--port", port, "--save", "")
-    server = Process(command, folder / "redis.log", answers)
-    stack.push_async_callback(server.kill)
-    await server.start()
-    return url, redis, server
+        # To one gateway only, so that those which meet a dead one are lost.
+        await sandbox.request("PUT", "/stripe/webhooks", url=f"{gateways[0].url}/webhooks/stripe")
+        yield Rig(sandbox, db, postgres, redis, redis_name, gateways, servers)
 
 
 async def _funded_sandbox(stack, seed, orders):
     options = Options(limits=False, settle_seconds=0.3, existing_esims=0, seed=seed)
-    sandbox = await stack.enter_async_context(controlled_sandbox(*all_simulators(options)))
-    for slug in PROVIDERS:
+    sandbox = await stack.enter_async_context(controlled_sandbox(*providers_and_stripe(options)))
+    for slug in ALL_PROVIDERS:
         await sandbox.set_balance(slug, 100 * orders)
-    await sandbox.request("POST", "/esimtech/stock", count=orders // 4 + 1)
+    await sandbox.request("POST", "/esimtech/stock", count=orders // 6 + 10)
     return sandbox

@@ -1,33 +1,35 @@
-"""Clients that buy, top up, refund, suspend and resume, and retry with the same key."""
+"""Clients that buy, top up, refund, suspend and resume, by wallet and by card."""
 
 import asyncio
-import time
-from collections import Counter, defaultdict
+from collections import defaultdict
 
-import aiohttp
-import httpx
-
-from tests.support.client import PROVIDERS, codes, key
+from tests.chaos.calls import Calls
+from tests.chaos.payers import Payers
+from tests.support.client import ALL_PROVIDERS, key
 from tests.support.waiting import eventually
 
-_CLIENTS = 24
-_SUBSCRIBERS = 20
+_CLIENTS = 48
+_SUBSCRIBERS = 40
 _WITH_LITTLE_MONEY = 2
 _PACKAGES_PER_PROVIDER = 6
-_IMPATIENT_SHARE = 0.1
-_RETRY_SECONDS = 180
-_ORDER = "order { id status esim { id } }"
+_CARD_SHARE = 1 / 3
+_ORDER = "id status esim { id }"
+_TOP_UPS = "query($id: ID!) { node(id: $id) { ... on Esim { topUpPackages { id } } } }"
 
 
 class Shoppers:
-    def __init__(self, gateways, random, orders):
+    def __init__(self, rig, random, orders):
         self.credits = {}  # by subscriber id
         self.told = defaultdict(set)  # the ids of the orders that each key was answered with
-        self.counts = Counter()
-        self.surprises = []  # errors that no client should ever see
-        self._gateways, self._random, self._orders = gateways, random, orders
+        self.calls = Calls(rig.gateways, random)
+        self.payers = Payers(self.calls, rig.sandbox, random)
+        self._gateways, self._random, self._orders = rig.gateways, random, orders
         self._subscribers, self._packages = [], []
         self._delivered = []  # (subscriber, order)
+
+    @property
+    def placed(self):
+        return len(self.told) + self.payers.orders
 
     async def prepare(self):
         operator = self._gateways[0].operator
@@ -35,7 +37,7 @@ class Shoppers:
             credit = 25 if number < _WITH_LITTLE_MONEY else 10 * self._orders + 500
             self._subscribers.append(await operator.subscriber(credit))
             self.credits[self._subscribers[-1].id] = credit
-        for slug in PROVIDERS:
+        for slug in ALL_PROVIDERS:
             for gateway in self._gateways:
                 listed = await eventually(lambda g=gateway, s=slug: _plain(g, s), 120, every=0.5)
             self._packages.append(listed[:_PACKAGES_PER_PROVIDER])
@@ -45,80 +47,65 @@ class Shoppers:
         acts |= {self._suspend: 6, self._resume: 7}
 
         async def client():
-            while len(self.told) < self._orders:
-                await before_each(len(self.told))
+            while self.placed < self._orders:
+                await before_each(self.placed)
                 [act] = self._random.choices(list(acts), list(acts.values()))
                 await (act if self._delivered else self._buy)()
 
         async with asyncio.TaskGroup() as clients:
-            for _ in range(_CLIENTS):
+            for _ in range(min(_CLIENTS, self._orders // 8 + 1)):
                 clients.create_task(client())
 
     async def _buy(self):
         package = self._random.choice(self._random.choice(self._packages))
         buyer = self._random.choice(self._subscribers)
-        await self._order(buyer, "purchaseEsim", packageId=package["id"])
+        await self._order(buyer, "purchaseEsim", self._by_card(), packageId=package["id"])
 
     async def _buy_best(self):
         buyer = self._random.choice(self._subscribers)
-        await self._order(buyer, "purchaseBestEsim", countries=["JP"], maxPrice="30")
+        await self._order(buyer, "purchaseBestEsim", False, countries=["JP"], maxPrice="30")
 
     async def _top_up(self):
         owner, order = self._recent()
-        query = "query($id: ID!) { node(id: $id) { ... on Esim { topUpPackages { id } } } }"
-        listed = await self._retrying(owner, lambda at: at.raw(query, id=order["esim"]["id"]))
-        if packages := ((listed.get("data") or {}).get("node") or {}).get("topUpPackages"):
+        esim = (await self.calls.read(owner, _TOP_UPS, id=order["esim"]["id"])).get("node") or {}
+        if packages := esim.get("topUpPackages"):
             package = self._random.choice(packages[:3])
-            await self._order(
-                owner, "topUpEsim", esimId=order["esim"]["id"], packageId=package["id"]
-            )
+            what = {"esimId": order["esim"]["id"], "packageId": package["id"]}
+            await self._order(owner, "topUpEsim", self._by_card(), **what)
 
     async def _refund(self):
         owner, order = self._recent()
         caller = self._random.choice([owner, self._gateways[0].operator])
-        await self._mutate(caller, "refundOrder", "", orderId=order["id"], waitSeconds=0)
+        await self.calls.mutate(caller, "refundOrder", "", orderId=order["id"], waitSeconds=0)
 
     async def _suspend(self):
         owner, order = self._recent()
-        await self._mutate(owner, "suspendEsim", "", esimId=order["esim"]["id"])
+        await self.calls.mutate(owner, "suspendEsim", "", esimId=order["esim"]["id"])
 
     async def _resume(self):
         owner, order = self._recent()
-        await self._mutate(owner, "resumeEsim", "", esimId=order["esim"]["id"])
+        await self.calls.mutate(owner, "resumeEsim", "", esimId=order["esim"]["id"])
 
     def _recent(self):
         """From the last few, so that writes to one eSIM often meet."""
         return self._random.choice(self._delivered[-30:])
 
-    async def _order(self, buyer, name, **what):
-        given = what | {"idempotencyKey": key(), "waitSeconds": 3}
-        copies = 2 if self._random.random() < _IMPATIENT_SHARE else 1
-        sent = (self._mutate(buyer, name, _ORDER, **given) for _ in range(copies))
-        orders = [each["order"] for each in await asyncio.gather(*sent) if each.get("order")]
-        for order in orders:
-            self.told[given["idempotencyKey"]].add(order["id"])
-        if orders and orders[0]["status"] == "COMPLETED":
-            self._delivered.append((buyer, orders[0]))
+    def _by_card(self):
+        """Steered, as some card payments never become an order."""
+        behind = self.payers.orders < _CARD_SHARE * self.placed
+        return self._random.random() < (0.6 if behind else 0.3)
 
-    async def _mutate(self, caller, name, selection, **input):
-        self.counts[name] += 1
-        result = await self._retrying(caller, lambda at: at.try_mutate(name, selection, **input))
-        if "errors" in result:
-            self.surprises.append(f"{name}: {codes(result)}")
-        return (result.get("data") or {}).get(name) or {}
-
-    async def _retrying(self, caller, send):
-        deadline = time.monotonic() + _RETRY_SECONDS
-        while time.monotonic() < deadline:
-            try:
-                result = await send(caller.at(self._random.choice(self._gateways)))
-                if "SERVICE_UNAVAILABLE" not in codes(result):
-                    return result
-            except (httpx.TransportError, aiohttp.ClientError):
-                pass
-            self.counts["retries"] += 1
-            await asyncio.sleep(0.1)
-        raise TimeoutError(f"no gateway answered for {_RETRY_SECONDS} s")
+    async def _order(self, buyer, name, by_card, **what):
+        if by_card:
+            order = await self.payers.order(buyer, **what)
+        else:
+            given = what | {"idempotencyKey": key(), "waitSeconds": 3}
+            orders = await self.calls.place(buyer, name, "order", _ORDER, given)
+            for each in orders:
+                self.told[given["idempotencyKey"]].add(each["id"])
+            order = next(iter(orders), None)
+        if order and order["status"] == "COMPLETED" and order["esim"]:
+            self._delivered.append((buyer, order))
 
 
 async def _plain(gateway, slug):
