@@ -126,7 +126,7 @@ def wire(settings: Settings) -> Services:
         settings.refund_review_seconds,
     )
     fulfilment = Fulfilment(
-        db, providers, book, catalog, syncer, inventory, installations, jobs, deadlines
+        db, providers, book, catalog, syncer, inventory, installations, top_ups, jobs, deadlines
     )
     quotes = Quotes(db, catalog, inventory, top_ups)
     cards = CardPayments(

@@ -8,7 +8,7 @@ from dataclasses import replace
 from sqlmodel import col, select
 
 from app.access.caller import Caller
-from app.catalog.catalog import Catalog
+from app.catalog.catalog import Catalog, costs_more
 from app.catalog.package import PACKAGE, Package
 from app.core import clock
 from app.core.errors import ErrorCode, Refusal
@@ -55,18 +55,20 @@ class TopUpPackages:
     async def on_sale(self, esim: Esim, wanted_id: str) -> Package:
         """A list from before the last sync may still be shown, but nothing is sold from it."""
         PACKAGE.parse(wanted_id, "packageId")
-        await self._catalog.refresh()
-        stored, fetched = await self._lists([esim])
-        rows = fetched.get(esim.id, stored[esim.id])
-        if isinstance(rows, ProviderError):
-            if not stored[esim.id] or self._is_outdated(esim):
-                raise rows.as_refusal()
-            rows = stored[esim.id]
+        try:
+            rows = await self._current(esim)
+        except ProviderError as error:
+            raise error.as_refusal() from None
         for row in rows:
             if row.id == wanted_id and (package := self._price(esim, row)):
                 return package
         message = "packageId is not one of this eSIM's topUpPackages."
         raise Refusal(ErrorCode.INVALID_INPUT, message, "packageId")
+
+    async def cost_has_risen(self, esim: Esim, package: Package) -> bool:
+        """Whether the list now asks more than an order was priced at. Raises ProviderError."""
+        listed = (row.offer for row in await self._current(esim) if row.id == package.id)
+        return any(costs_more(offer.cost, package.offer.cost) for offer in listed)
 
     async def find_all(self, caller: Caller, ids: Sequence[str]) -> dict[str, Package | None]:
         rows = await self._db.all(select(TopUpOffer).where(col(TopUpOffer.id).in_(ids)))
@@ -76,6 +78,17 @@ class TopUpPackages:
 
     async def close(self) -> None:
         await self._reads.close()
+
+    async def _current(self, esim: Esim) -> list[TopUpOffer]:
+        """A list from since the last sync. Raises ProviderError if there is none to be had."""
+        await self._catalog.refresh()
+        stored, fetched = await self._lists([esim])
+        rows = fetched.get(esim.id, stored[esim.id])
+        if not isinstance(rows, ProviderError):
+            return rows
+        if not stored[esim.id] or self._is_outdated(esim):
+            raise rows
+        return stored[esim.id]
 
     async def _lists(
         self, esims: Sequence[Esim]

@@ -16,6 +16,7 @@ from app.core.errors import Refusal
 from app.esims.installation import Installations
 from app.esims.inventory import Inventory, install_columns, lock_esim, new_esim, read_esim
 from app.esims.tables import Esim
+from app.esims.top_ups import TopUpPackages
 from app.events.tables import EventType
 from app.infra.columns import Record
 from app.infra.database import Database, Transaction
@@ -69,6 +70,7 @@ class Fulfilment:
     syncer: CatalogSyncer
     inventory: Inventory
     installations: Installations
+    top_ups: TopUpPackages
     jobs: Jobs
     deadlines: Deadlines
 
@@ -109,8 +111,11 @@ class OpenOrder:
         check_can_order(self.buyer)
         if self.order.card_payment_id:
             check_still_covered(await card_payment_of(self.shop.db, self.order))
-        if self.shop.catalog.cost_has_risen(self.package):
+        if await self.cost_has_risen():
             raise Rejected(Reason.PRICE_CHANGED, "its cost has risen since the order was priced")
+
+    async def cost_has_risen(self) -> bool:
+        return self.shop.catalog.cost_has_risen(self.package)
 
     async def complete(self, tx: Transaction, delivery: Delivery, esim_id: str) -> None:
         await self.shop.book.complete(tx, self.order, delivery, esim_id)
@@ -214,6 +219,13 @@ class OpenTopUp(OpenOrder):
     @property
     def esim_id(self) -> str:
         return str(self.order.esim_id)
+
+    async def cost_has_risen(self) -> bool:
+        """A top-up is priced from its eSIM's own list, which the catalogue does not hold."""
+        if await super().cost_has_risen():
+            return True
+        esim = await read_esim(self.shop.db, self.esim_id)
+        return await self.shop.top_ups.cost_has_risen(esim, self.package)
 
     async def clear(self, lease: Lease) -> None:
         """The eSIM may have been suspended or refunded while this order waited its turn."""
