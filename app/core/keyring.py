@@ -13,6 +13,7 @@ T = TypeVar("T")
 # In place of the first key, it has secrets stored as they are, which turns encryption off again.
 NO_KEY = "none"
 ENCRYPTED = "fernet:"
+_URL_SAFE = str.maketrans("+/", "-_")  # openssl prints the one alphabet, and Fernet takes the other
 
 
 class UnknownKey(Exception):
@@ -36,6 +37,7 @@ class Keyring:
 
     def __init__(self, keys: Sequence[str] = ()) -> None:
         """Raises ValueError for text that is not a Fernet key."""
+        keys = [key.translate(_URL_SAFE) for key in map(str, keys)]
         self._fernets = {_id_of(key): Fernet(key) for key in keys if key != NO_KEY}
         self.key_ids = frozenset(self._fernets)
         self.current_id = _id_of(keys[0]) if keys and keys[0] != NO_KEY else None

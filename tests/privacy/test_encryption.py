@@ -11,7 +11,8 @@ from tests.privacy.scan import tables_that_mention
 from tests.support.client import PROVIDERS
 from tests.support.waiting import eventually
 
-OLD, NEW = Fernet.generate_key().decode(), Fernet.generate_key().decode()
+OLD = Fernet.generate_key().decode()
+NEW = "+/" * 21 + "A="  # in the alphabet of `openssl rand -base64 32`
 INSTALLATION = "installation { activationCode matchingId pin }"
 
 
