@@ -28,12 +28,21 @@ def containing(db: Database, table: sa.Table, name: str, parts: Sequence[str]) -
     if not (parts and all(parts)):
         return sa.false()
     column = table.c[name]
-    conditions: list[Condition] = [column.contains(part, autoescape=True) for part in parts]
-    if db.is_sqlite and (indexed := [part for part in parts if len(part) >= _TRIGRAM]):
+    telling = list(map(_telling, parts))
+    conditions: list[Condition] = [column.contains(part, autoescape=True) for part in telling]
+    unindexed = column.concat("")
+    conditions += [unindexed.contains(p, autoescape=True) for p in parts if p not in telling]
+    if db.is_sqlite and (indexed := [part for part in telling if len(part) >= _TRIGRAM]):
         index = sa.table(f"{table.name}_search", sa.column("id"), sa.column("text"))
         phrases = " ".join('"{}"'.format(part.replace('"', '""')) for part in indexed)
         conditions.append(table.c.id.in_(sa.select(index.c.id).where(index.c.text.match(phrases))))
     return sa.and_(*conditions)
+
+
+def _telling(part: str) -> str:
+    """An address's domain is in most rows, and walking its trigrams would take most of the time."""
+    local = part.partition("@")[0]
+    return local if len(local) >= _TRIGRAM else part
 
 
 def subscribers_with(db: Database, parts: Sequence[str]) -> Condition:

@@ -21,12 +21,18 @@ from app.subscribers.tables import SUBSCRIBER, Subscriber
 
 MAX_SEARCH_LENGTH = 255
 _MAX_WORDS = 8
+_ENDING_LENGTH = 8
+_ENDING = "substr(iccid, length(iccid) - 7)"  # as migration 0003 indexes it
 _ICCID_PART = re.compile(r"\d{4}[\dA-Z]*", re.ASCII)
 
 
 @dataclass(frozen=True, slots=True)
 class Search:
-    """Each statement finds its rows by index."""
+    """Each statement finds its rows by index.
+
+    The time that a trigram index takes still grows with the table. So what is quoted most often
+    is first looked up in a plain one: a whole address or external id, and the end of an ICCID.
+    """
 
     db: Database
     text: str
@@ -37,23 +43,40 @@ class Search:
         visible = re.sub("[\u200b\u200e\u200f\u202a-\u202e\u2066-\u2069\ufeff]", "", text)
         return cls(db, required_text(visible, "text", MAX_SEARCH_LENGTH))
 
-    @property
-    def subscribers(self) -> SelectOfScalar[Subscriber]:
+    async def subscribers(self) -> SelectOfScalar[Subscriber]:
         if self._id and SUBSCRIBER.matches(self._id):
             return select(Subscriber).filter_by(id=self._id)
+        if re.search(r"[@\d]", self.text):  # so not a name, which several people may share
+            exactly = (col(Subscriber.external_id) == self.text) | self._is_email
+            if await self.db.first(whole := select(Subscriber).where(exactly)):
+                return whole
         # In any order, so that "Müller, Anna" and "Anna <anna@example.com>" both find her.
         words = re.findall(r'[^\s,;<>"]+', self.text)[:_MAX_WORDS] or [self.text]
         return select(Subscriber).where(subscribers_with(self.db, words))
 
-    @property
-    def esims(self) -> SelectOfScalar[Esim]:
+    async def esims(self) -> SelectOfScalar[Esim]:
         if self._id:
             return select(Esim).filter_by(id=self._id)
         ids = [select(Esim.id).where(_at_any_provider(Esim), col(Esim.handle) == self.text)]
-        if part := _ICCID_PART.fullmatch(normalize_iccid(self.text.strip(".…*"))):
-            in_iccid = containing(self.db, Esim.table(), "iccid", [part[0]])
-            ids.append(select(Esim.id).where(in_iccid))
+        if _ICCID_PART.fullmatch(digits := normalize_iccid(self.text.strip(".…*"))):
+            ids.append(await self._with_iccid(digits))
         return select(Esim).where(col(Esim.id).in_(sa.union_all(*ids)))
+
+    async def _with_iccid(self, digits: str) -> SelectOfScalar[str]:
+        if len(digits) >= _ENDING_LENGTH:
+            ending = select(Esim.id).where(
+                sa.literal_column(_ENDING) == digits[-_ENDING_LENGTH:],
+                col(Esim.iccid).concat("").endswith(digits),  # the concat keeps trigrams out of it
+            )
+            if await self.db.scalars(ending):
+                return ending
+        return select(Esim.id).where(containing(self.db, Esim.table(), "iccid", [digits]))
+
+    @property
+    def _is_email(self) -> sa.ColumnElement[bool]:
+        if self.db.is_sqlite:
+            return col(Subscriber.email).collate("NOCASE") == self.text
+        return sa.func.lower(Subscriber.email) == self.text.lower()
 
     @property
     def orders(self) -> SelectOfScalar[Order]:

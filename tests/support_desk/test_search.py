@@ -1,5 +1,6 @@
 """One search for the support desk, and lists by date."""
 
+import re
 import sqlite3
 from contextlib import closing
 
@@ -44,6 +45,9 @@ async def test_one_search_finds_whatever_is_quoted(gateway, operator):
             "ülle",
             "Anna <a.m@example.com>",
             "m_71",
+            "a.m@example.com",
+            "a.m@exam",
+            "crm_71",
         ],
         lukasz.id: ["lukasz zolc", "żół", lukasz.id.upper()],
         ivan.id: ["петров"],
@@ -51,7 +55,7 @@ async def test_one_search_finds_whatever_is_quoted(gateway, operator):
         odd.id: ["o'brien", "100%", "strasse", "%", '"'],
         esim: [iccid, f"\u202a{iccid}F\u202c", f"…{iccid[-9:-4]} {iccid[-4:]}", iccid[4:-1], esim],
         order["id"]: [order["id"]],
-        None: ["anna petrov", "m_ller", "a%a", "NEAR(a b) OR *", "\\", "\u0301"],
+        None: ["anna petrov", "a.m@example.org", "m_ller", "a%a", "NEAR(a b) OR *", "\\", "\u0301"],
     }.items():
         for text in texts:
             assert await found(operator, text) == {expected} - {None}, text
@@ -88,12 +92,19 @@ async def plan_of(gateway, statement):
         return str(f.execute(f"EXPLAIN QUERY PLAN {sql}").fetchall())
 
 
-async def test_searches_use_their_indexes(gateway):
-    search = Search(gateway.services.db, "123456")
-    for name, statement in {"subscribers": search.subscribers, "esims": search.esims}.items():
+async def test_searches_use_their_indexes(gateway, operator):
+    buyer = await operator.subscriber(email="Ann@example.com")
+    iccid = (await buyer.buy(await operator.package("esimfly")))["esim"]["iccid"]
+    db = gateway.services.db
+    for table, index, statement in [
+        ("subscribers", "search", await Search(db, "123456").subscribers()),
+        ("subscribers", "search_email", await Search(db, "ann@example.com").subscribers()),
+        ("esims", "search", await Search(db, "123456").esims()),
+        ("esims", "search_ending", await Search(db, iccid[-9:]).esims()),
+    ]:
         plan = await plan_of(gateway, statement)
-        assert f"{name}_search" in plan
-        assert f"SCAN {name}'" not in plan
+        assert re.search(rf"{table}_{index}\b", plan), plan
+        assert f"SCAN {table}'" not in plan
 
 
 async def test_lists_are_filtered_by_date(operator, subscriber):

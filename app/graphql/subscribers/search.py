@@ -15,13 +15,14 @@ from app.support.search import Search
 async def found_subscribers(
     root: Search, info: Info, first: First = None, after: After = None
 ) -> Page[subscribers.Subscriber]:
-    return await page_of(info.context, root.subscribers, subscribers.SUBSCRIBER, first, after)
+    found = await root.subscribers()
+    return await page_of(info.context, found, subscribers.SUBSCRIBER, first, after)
 
 
 async def found_esims(
     root: Search, info: Info, first: First = None, after: After = None
 ) -> Page[esims.Esim]:
-    return await page_of(info.context, root.esims, esims.ESIM, first, after)
+    return await page_of(info.context, await root.esims(), esims.ESIM, first, after)
 
 
 async def found_orders(
@@ -35,14 +36,16 @@ class SearchResults:
     """What a search found, by kind."""
 
     subscribers: Connection[Subscriber] = field(
-        "The subscriber with this id, or those whose name, email and external id contain every "
-        "word of the text. Case and accents are ignored, so `muller` finds Müller.",
+        "The subscriber with exactly this id, email or external id. Failing that, those whose "
+        "name, email and external id contain every word of the text. Case and accents are "
+        "ignored, so `muller` finds Müller.",
         found_subscribers,
         cost=CACHED_CALL,
     )
     esims: Connection[EsimType] = field(
         "The eSIM with this id, ours or its provider's, or those whose ICCID contains the text. "
-        "That takes four digits or more, and spaces between them are ignored.",
+        "That takes four digits or more, and spaces between them are ignored. If eight or more "
+        "are the end of an ICCID, only the eSIMs that end so are listed.",
         found_esims,
         cost=CACHED_CALL,
     )

@@ -47,6 +47,9 @@ def _index_for_search() -> None:
     lowered = f"lower({text})" if is_sqlite else f'lower({text} COLLATE "C")'
     op.execute(f"UPDATE subscribers SET search_text = {lowered} WHERE length({text}) = {size}")
     op.execute("CREATE INDEX subscribers_search_due ON subscribers (id) WHERE search_text IS NULL")
+    email = "email COLLATE NOCASE" if is_sqlite else "lower(email)"
+    op.execute(f"CREATE INDEX subscribers_search_email ON subscribers ({email})")
+    op.execute("CREATE INDEX esims_search_ending ON esims (substr(iccid, length(iccid) - 7))")
     for table, column in SEARCHED.items():
         (_index_with_fts5 if is_sqlite else _index_with_pg_trgm)(table, column)
 
