@@ -185,3 +185,16 @@ async def test_a_subscriber_deletes_their_account_knowing_what_remains(gateway, 
         "ledger_entries",
         "audit_entries",
     }
+
+
+async def test_nothing_renews_for_a_deleted_account(operator, subscriber):
+    packages = await operator.packages(provider="esimtech")
+    order = await subscriber.buy(next(each for each in packages if each["recurrence"]))
+    assert await operator.order(order, "renewalStatus") == {"renewalStatus": "RENEWING"}
+
+    await subscriber.must("deleteAccount", confirm=True)
+
+    async def stopped():
+        return await operator.order(order, "renewalStatus") == {"renewalStatus": "STOPPED"}
+
+    await eventually(stopped)
