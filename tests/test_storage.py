@@ -12,6 +12,7 @@ from tests.support.stores import postgres
 pytestmark = pytest.mark.both_stores
 
 
+@pytest.mark.filterwarnings("ignore:Skipped unsupported reflection of expression-based index")
 async def test_the_migrations_build_exactly_the_tables(gateway):
     async with gateway.services.db.connect() as connection:
         drift = await connection.run_sync(
