@@ -17,6 +17,8 @@ from app.subscribers.tables import Subscriber
 log = structlog.get_logger()
 
 ADMIN = Caller("admin-key", frozenset({Scope.ADMIN}))
+# Whatever follows "Bearer " in a message is hidden, as it is taken for a credential.
+_MALFORMED = 'The Authorization header must be "Bearer", a space, and the API key or token.'
 _BY_ID = Prepared(Subscriber, select(Subscriber).where(col(Subscriber.id) == bindparam("id")))
 
 
@@ -41,7 +43,7 @@ class Authenticator:
             return ANONYMOUS
         scheme, _, credential = authorization.strip().partition(" ")
         if scheme.lower() != "bearer" or not credential.isascii():
-            raise Unauthenticated("Send the header as: Authorization: Bearer <key or token>.")
+            raise Unauthenticated(_MALFORMED)
         try:
             return await self._identify(credential.strip())
         except RefusedToken as refused:

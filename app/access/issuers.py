@@ -25,8 +25,6 @@ _BY_KEY_TYPE = {
     "Ed448": ["EdDSA"],
 }
 ALGORITHMS = frozenset(name for names in _BY_KEY_TYPE.values() for name in names)
-_KEYS_LAST_SECONDS = 600
-_LEAST_GAP_SECONDS = 5  # so that tokens with made-up key ids cannot make us hammer the issuer
 _FETCH_SECONDS = 5
 
 
@@ -48,27 +46,25 @@ class KeySet:
         self._fetching = asyncio.Lock()
         self.is_unavailable = False
 
-    async def candidates(self, key_id: object, algorithm: str) -> list[jwt.PyJWK]:
+    def candidates(self, key_id: object, algorithm: str) -> list[jwt.PyJWK]:
         """The keys that may have signed a token. An issuer with one key often gives it no id."""
-        if self._age > _KEYS_LAST_SECONDS and not self._fetching.locked():
-            await self.refresh()
         return [
             key
             for key in self._keys
             if key.algorithm_name == algorithm and (key_id is None or key.key_id in (key_id, None))
         ]
 
-    async def refresh(self) -> None:
+    async def refresh(self, *, older_than: float) -> None:
         async with self._fetching:
-            if self._age > _LEAST_GAP_SECONDS:
+            if time.monotonic() - self._tried_at > older_than:
                 published = await self._fetch()
                 self._tried_at, self.is_unavailable = time.monotonic(), published is None
                 if published is not None:
                     self._keys = [key for each in published for key in _signing_keys(each)]
 
     @property
-    def _age(self) -> float:
-        return time.monotonic() - self._tried_at
+    def is_refreshing(self) -> bool:
+        return self._fetching.locked()
 
     async def _fetch(self) -> list[Any] | None:
         try:

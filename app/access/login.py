@@ -21,6 +21,8 @@ from app.subscribers.signup import Signup
 from app.subscribers.tables import Login, Subscriber
 
 _CLOCK_SKEW_SECONDS = 30
+_KEYS_LAST_SECONDS = 600
+_LEAST_GAP_SECONDS = 5  # so that tokens with made-up key ids cannot make us hammer the issuer
 _BY_LOGIN = Prepared(
     Subscriber,
     select(Subscriber)
@@ -97,9 +99,8 @@ class IdentityProviders:
 
 
 async def _signed_claims(token: str, keys: KeySet, key_id: object, algorithm: str) -> Any:
-    async def with_keys_in_hand() -> dict[str, Any] | None:
-        candidates = await keys.candidates(key_id, algorithm)
-        for key in candidates:
+    def with_keys_in_hand() -> dict[str, Any] | None:
+        for key in keys.candidates(key_id, algorithm):
             try:
                 return jwt.decode(
                     token,
@@ -113,10 +114,12 @@ async def _signed_claims(token: str, keys: KeySet, key_id: object, algorithm: st
                     raise RefusedToken("its signature is wrong") from None
         return None
 
-    if claims := await with_keys_in_hand():
+    if not keys.is_refreshing:
+        await keys.refresh(older_than=_KEYS_LAST_SECONDS)
+    if claims := with_keys_in_hand():
         return claims
-    await keys.refresh()  # the issuer may have a new key
-    if claims := await with_keys_in_hand():
+    await keys.refresh(older_than=_LEAST_GAP_SECONDS)  # the issuer may have a new key
+    if claims := with_keys_in_hand():
         return claims
     if keys.is_unavailable:
         raise LoginUnavailable

@@ -124,12 +124,16 @@ async def test_a_token_that_is_wrong_in_any_way_is_refused_and_makes_nobody(issu
     assert len(causes) >= len(wrong) - 1  # an expired token is routine, and logged lower
     assert "no configured issuer is 'https://other.example.com'" in causes
     assert "issuer default has no audience 'other'" in causes
+    bare = {"Authorization": "a-token"}
+    told = await issuer.gateway.http.post(f"{issuer.gateway.url}/graphql", json={}, headers=bare)
+    assert told.json()["errors"][0]["message"].endswith("a space, and the API key or token.")
+    assert "[hidden]" not in told.text
     counted = await issuer.gateway.operator.data("{ subscribers { totalCount } }")
     assert counted["subscribers"]["totalCount"] == 0
 
 
 async def test_keys_rotate_and_those_in_hand_outlast_the_issuer(issuer, monkeypatch):
-    monkeypatch.setattr("app.access.issuers._LEAST_GAP_SECONDS", 0)
+    monkeypatch.setattr("app.access.login._LEAST_GAP_SECONDS", 0)
     old, new = issuer.user("rsa"), issuer.user("ec")
 
     for issuer.broken in (
@@ -146,7 +150,7 @@ async def test_keys_rotate_and_those_in_hand_outlast_the_issuer(issuer, monkeypa
     issuer.published = ["rsa", "ec"]
     assert await new.data(ME) == await old.data(ME)
 
-    monkeypatch.setattr("app.access.issuers._KEYS_LAST_SECONDS", 0)
+    monkeypatch.setattr("app.access.login._KEYS_LAST_SECONDS", 0)
     issuer.published = ["ec"]
     assert (await status(old), await status(new)) == (401, 200)
     issuer.broken = lambda: web.Response(status=503)
@@ -156,7 +160,7 @@ async def test_keys_rotate_and_those_in_hand_outlast_the_issuer(issuer, monkeypa
 
 
 async def test_keys_with_no_id_or_no_algorithm(issuer, monkeypatch):
-    monkeypatch.setattr("app.access.issuers._LEAST_GAP_SECONDS", 0)
+    monkeypatch.setattr("app.access.login._LEAST_GAP_SECONDS", 0)
     nameless = issuer.user(header={})
     assert await status(nameless) == 200
     for algorithm in ("RS512", "PS256"):
