@@ -24,6 +24,11 @@ def _pages(count: int, selection: str) -> str:
     return f"{{ {_aliased(count, page)} }} fragment Each on Package {{ {selection} }}"
 
 
+def _deferred(document: str) -> str:
+    """graphql-core then runs all of it, and is slower than the plan."""
+    return document.replace("{", "{ ... @defer { __typename }", 1)
+
+
 def _introspection(count: int) -> str:
     _, _, fragments = get_introspection_query().partition("fragment")
     return f"{{ {_aliased(count, '__schema { types { ...FullType } }')} }} fragment {fragments}"
@@ -45,6 +50,8 @@ KINDS: dict[str, Callable[[int], str]] = {
     "Fields that each fail": lambda count: _pages(count, "cost { amount }"),
     "Formatted prices": lambda count: _pages(count, 'price { formatted(locale: "de") }'),
     "Plain fields of packages": lambda count: _pages(count, PLAIN),
+    "Deferred fragments": lambda count: _pages(count, "... @defer { id }"),
+    "Plain fields under @defer": lambda count: _deferred(_pages(count, PLAIN)),
     "Aliased introspection": _introspection,
     "A chain of fragments": _chain,
     "QR codes": _qr_codes,
@@ -59,6 +66,7 @@ async def measure(rig: Rig, plan: Plan) -> AsyncIterator[Row]:
     subscriber = await gateway.operator.subscriber()
     for _ in range(OWNED):
         await subscriber.buy(await gateway.operator.package("esimfly"))
+    headers = subscriber.headers | {"Accept": "application/json, multipart/mixed"}
     numbers = itertools.count()
 
     async def send(query: str) -> tuple[bool, float]:
@@ -66,12 +74,12 @@ async def measure(rig: Rig, plan: Plan) -> AsyncIterator[Row]:
         started = time.perf_counter()
         body = {"query": f"{query} # {next(numbers)}"}
         async with rig.session.post(
-            gateway.graphql.url, json=body, headers=subscriber.headers
+            gateway.graphql.url, json=body, headers=headers
         ) as r:
-            answer = await r.json()
+            answer = await r.text()
         took = (time.perf_counter() - started) * 1000
-        ran = "data" in answer
-        expect(ran or "LIMIT_EXCEEDED" in answer["errors"][0]["extensions"]["code"], f"{answer}")
+        ran = '{"data":' in answer
+        expect(ran or "LIMIT_EXCEEDED" in answer, answer[:2000])
         return ran, took
 
     async def timed(query: str) -> float:
