@@ -1,7 +1,7 @@
 """A dataloader: gathers the keys asked for in one turn of the event loop, and keeps the answers.
 
-Strawberry's does the same, with two futures and several more calls for each key, which was a tenth
-of a home screen. Here each asker has one future of its own, so cancelling it harms no other.
+Strawberry's does the same with two futures and several more calls for each key, which showed in the
+home screen's profile. Here each asker has one future of its own, so cancelling it harms no other.
 """
 
 import asyncio

@@ -22,7 +22,7 @@ _LINE = orjson.OPT_UTC_Z | orjson.OPT_APPEND_NEWLINE
 
 
 class _RequestLog:
-    """Writes the line of each request, as the logger would but for a fifth of the time."""
+    """Writes the line of each request, as the logger would, but without passing `logging`."""
 
     direct = False
 

@@ -1,4 +1,4 @@
-"""One round trip for all who ask during one turn of the event loop.
+"""One round trip for all who ask within a few turns of the event loop.
 
 Three things hold, and tests/web/test_shared_reads.py tries each under concurrency:
 
@@ -15,6 +15,10 @@ from typing import Generic, TypeVar
 
 Q = TypeVar("Q")
 A = TypeVar("A")
+
+# Requests drift apart by a turn or two, and without this wait they soon each travel alone. A turn
+# takes microseconds on an idle loop, and longer only when there are others to wait for.
+_TURNS_TO_WAIT = 3
 
 
 class SharedTrips(Generic[Q, A]):
@@ -36,6 +40,8 @@ class SharedTrips(Generic[Q, A]):
         return answer
 
     async def _travel(self) -> None:
+        for _ in range(_TURNS_TO_WAIT):
+            await asyncio.sleep(0)
         questions, futures = zip(*self._waiting, strict=True)
         self._waiting = []
         try:

@@ -34,6 +34,8 @@ async def measure(rig: Rig, plan: Plan) -> AsyncIterator[Row]:
     # The gateway answers first, and so fills the usage cache that the next three read.
     servers = dict(zip(starting, await together(*starting.values()), strict=True))
     await _check(servers, calls)
+    for name in () if plan.quick else (APOLLO, YOGA):  # V8 takes some seconds to reach its pace
+        await Load(calls, HOME_MARKER, seconds=5, connections=16).on(servers[name])
 
     results = await _rounds(plan, servers, calls, connections=plan.size(16, 4))
     for row in _throughput("Home screens", results, TARGETS):
