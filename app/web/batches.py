@@ -5,7 +5,6 @@ operation could. Any other refusal spoils only the operation that earned it.
 """
 
 import asyncio
-from dataclasses import replace
 
 from graphql import OperationType
 
@@ -35,9 +34,11 @@ async def run_batch(
             return refusal(error, request_id)
         return task
 
-    async def run(prepared: Task | Formatted) -> Formatted:
+    async def run(prepared: Task | Formatted, after_changes: bool = False) -> Formatted:
+        if not isinstance(prepared, Task):
+            return prepared
         try:
-            return await engine.execute(prepared) if isinstance(prepared, Task) else prepared
+            return await engine.execute(prepared, after_changes)
         except Exception as error:
             return refusal(error, request_id)
 
@@ -48,7 +49,5 @@ async def run_batch(
     if mutations > MAX_MUTATIONS:
         raise exceeded("MUTATION", f"A request may hold {MAX_MUTATIONS} mutations.")
     if mutations:  # in order, so that each operation sees what those before it changed
-        unread = replace(caller, subscriber=None)  # their row, too, may be changed
-        tasks_now = (replace(e, caller=unread) if isinstance(e, Task) else e for e in prepared)
-        return [await run(each) for each in tasks_now]
+        return [await run(each, after_changes=True) for each in prepared]
     return await asyncio.gather(*map(run, prepared))

@@ -95,10 +95,14 @@ class Engine:
             message = f"This {noun} could cost {cost}, and the limit is {limit}. Ask for less."
             raise exceeded("COST", message)
 
-    async def execute(self, task: Task) -> Formatted:
+    async def execute(self, task: Task, after_changes: bool = False) -> Formatted:
+        """`after_changes`: a mutation may have run since the caller's token was checked."""
+        context = self._context(task)
+        if after_changes:
+            context.forget()
         span, started = _span(task), time.perf_counter()
         with _within(span, end=True):
-            result = await execute(task.operation.plan, task.variables, self._context(task))
+            result = await execute(task.operation.plan, task.variables, context)
             _measure(task, span, started, failed=bool(result.errors))
         return _formatted(result, task.request_id)
 
@@ -156,7 +160,10 @@ class Engine:
 
     def _context(self, task: Task, in_parts: bool = False) -> Context:
         document = task.operation.document
-        return Context(self._services, task.caller, task.request_id, document, in_parts)
+        context = Context(self._services, task.caller, task.request_id, document, in_parts)
+        if task.operation.mutations:  # which must not be shown the caller's row as it was before
+            context.forget()
+        return context
 
 
 def _span(task: Task) -> trace.Span:

@@ -63,6 +63,8 @@ class RequestError(Exception):
                 return cls("SERVICE_UNAVAILABLE", message, 503, retry_after=5)
             case GraphQLError(nodes=[ValueNode(), *_]):  # a null variable where none may be
                 return cls("INVALID_INPUT", error.message, 400)
+            case GraphQLError() if error.message.startswith("`@defer`"):  # in a subscription
+                return cls("INVALID_INPUT", error.message, 400)
         log.error("request.failed", exc_info=error)
         return cls("INTERNAL_SERVER_ERROR", "Something went wrong on our side.", 500)
 

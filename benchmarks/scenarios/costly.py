@@ -73,9 +73,7 @@ async def measure(rig: Rig, plan: Plan) -> AsyncIterator[Row]:
         """Whether it ran, and the milliseconds. No cache has seen the text."""
         started = time.perf_counter()
         body = {"query": f"{query} # {next(numbers)}"}
-        async with rig.session.post(
-            gateway.graphql.url, json=body, headers=headers
-        ) as r:
+        async with rig.session.post(gateway.graphql.url, json=body, headers=headers) as r:
             answer = await r.text()
         took = (time.perf_counter() - started) * 1000
         ran = '{"data":' in answer

@@ -85,6 +85,9 @@ async def test_each_client_gets_the_format_that_it_asks_for(subscriber):
         "{ destinations @stream { code } }",
     ):
         assert codes(await subscriber.raw(refused)) == ["GRAPHQL_VALIDATION_FAILED"]
+    live = "subscription($later: Boolean!) { walletUpdated { ... @defer(if: $later) { id } } }"
+    async with over_event_stream(subscriber, live, later=True) as events:
+        assert codes(await events.result()) == ["INVALID_INPUT"]
 
 
 async def test_errors_in_later_parts_are_guarded_and_masked(gateway, operator, subscriber):
