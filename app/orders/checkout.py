@@ -17,7 +17,7 @@ from app.core.text import fingerprint, idempotency_key
 from app.esims.inventory import lock_esim
 from app.infra.database import Database, Queries, Transaction
 from app.orders.book import OrderBook, new_order
-from app.orders.quotes import Quotes, Wish, buyer_of, check_max_price
+from app.orders.quotes import Quotes, Wish, buyer_of, check_max_price, parse_max_price
 from app.orders.sourcing import Sourcing
 from app.orders.tables import Order, Payment
 from app.promos.redemption import redeem
@@ -58,7 +58,7 @@ class _Request:
     max_price: Money | None
 
 
-def parse_payment(caller: Caller, payment: Payment | None) -> Payment:
+def _parse_payment(caller: Caller, payment: Payment | None) -> Payment:
     if payment is Payment.CARD:
         raise InvalidInput("payment", "cannot be CARD here; use startCardPayment")
     if payment is Payment.EXTERNAL and not caller.is_operator:
@@ -121,11 +121,10 @@ class Checkout:
     def _request(
         self, caller: Caller, subscriber_id: str, terms: OrderTerms, what: str
     ) -> _Request:
-        payment, limit = parse_payment(caller, terms.payment), None
-        if terms.max_price is not None:
-            limit = Money.parse(terms.max_price, self.currency, "maxPrice")
-        idempotency_key(terms.key)
+        payment = _parse_payment(caller, terms.payment)
         code = (terms.promo_code or "").strip().upper()
+        limit = parse_max_price(terms.max_price, self.currency, code)
+        idempotency_key(terms.key)
         given = fingerprint(what, payment, limit, *([code] if code else []))
         return _Request(subscriber_id, terms, given, payment, limit)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 
 from app.access.caller import Caller
 from app.catalog.catalog import Catalog
@@ -53,6 +54,17 @@ def buyer_of(caller: Caller, subscriber_id: str | None) -> str:
     if caller.owner not in (None, SUBSCRIBER.parse(named, "subscriberId")):
         raise NotFound("subscriber", "subscriberId")
     return named
+
+
+def parse_max_price(amount: Decimal | None, currency: str, code: str | None) -> Money | None:
+    """A promo code can make a quote's total zero, and apps pass that total on."""
+    if amount is None:
+        return None
+    return (
+        Money(0, currency)
+        if code and amount.is_zero()
+        else Money.parse(amount, currency, "maxPrice")
+    )
 
 
 def check_max_price(total: Money, max_price: Money | None) -> None:

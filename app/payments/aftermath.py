@@ -5,8 +5,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Self
 
-from sqlmodel import select
-
 from app.access.caller import SYSTEM
 from app.core import clock
 from app.core.errors import Refusal
@@ -17,7 +15,7 @@ from app.infra.database import Transaction
 from app.infra.jobs import BackOff, Jobs, Lease
 from app.orders.book import read_order
 from app.orders.repayment import ADVANCE_REFUND
-from app.orders.tables import Refund, RefundStatus
+from app.orders.writes import read_write
 from app.payments.book import PaymentBook, lock_payment
 from app.payments.processor import CardProcessor, CardRefund, Dispute
 from app.payments.tables import Attention, CardEntryKind, CardPayment
@@ -71,7 +69,7 @@ class Aftermath:
         except ProviderError as error:
             raise BackOff(str(error)) from None
         async with lease.transaction() as tx:
-            _, before = await lock_payment(tx, known)
+            before = await self._follow_own_refund(tx, (await lock_payment(tx, known))[1], refunds)
             totals = Totals.of(before, refunds, disputes)
             payment = await self._book_disputes(tx, before, totals, disputes)
             payment = await self._book_refunds(tx, payment, totals)
@@ -79,8 +77,6 @@ class Aftermath:
                 payment = await self.book.book_total(tx, payment, CardEntryKind.FEE, fee.minor)
             if reversed_more := _reversed(payment) - _reversed(before):
                 await self.book.post(tx, payment, EntryKind.DEPOSIT_REVERSAL, -reversed_more)
-            if payment.order_id and any(each.refund_id for each in refunds):
-                await self._wake_refund(tx, payment.order_id)
         age = clock.seconds_since(payment.settled_at or payment.created_at)
         return max(age * 3, 2) if fee is None and age < _FEE_AWAITED_SECONDS else None
 
@@ -127,9 +123,19 @@ class Aftermath:
             with suppress(Refusal):  # it has ended, or its provider cannot suspend
                 await self.suspensions.suspend_in(tx, SYSTEM, esim_id)
 
-    async def _wake_refund(self, tx: Transaction, order_id: str) -> None:
-        pending = select(Refund.id).filter_by(order_id=order_id, status=RefundStatus.PENDING)
-        self.jobs.enqueue(tx, ADVANCE_REFUND, *await tx.scalars(pending))
+    async def _follow_own_refund(
+        self, tx: Transaction, payment: CardPayment, refunds: Sequence[CardRefund]
+    ) -> CardPayment:
+        """Wake our refund if it is still open, or take note of one that was settled by hand."""
+        ours = [each for each in refunds if each.refund_id]
+        if not ours or payment.refund_reference:
+            return payment
+        if write := await read_write(tx, str(ours[0].refund_id)):
+            self.jobs.enqueue(tx, ADVANCE_REFUND, write.id)
+        elif made := next((each for each in ours if not each.failed), None):
+            noted = {"refund_reference": made.reference, "refund_minor": made.amount.minor}
+            return await self.book.change(tx, payment, **noted)
+        return payment
 
 
 def _reversed(payment: CardPayment) -> int:

@@ -15,7 +15,7 @@ from app.infra.database import Database, Queries
 from app.infra.jobs import Jobs
 from app.orders.book import ADVANCE_PAYMENT, new_order
 from app.orders.checkout import admit
-from app.orders.quotes import Quotes, Wish, check_max_price
+from app.orders.quotes import Quotes, Wish, check_max_price, parse_max_price
 from app.orders.tables import Order, Payment
 from app.payments.book import PaymentBook
 from app.payments.processor import CardProcessor, connected
@@ -69,14 +69,10 @@ class CardCheckout:
         )
         processor = connected(self.processor)
         self._check_request(request)
-        deposit, limit = (
-            None if amount is None else Money.parse(amount, self.currency, name)
-            for name, amount in (
-                ("walletAmount", request.wallet_amount),
-                ("maxPrice", request.max_price),
-            )
-        )
-        code = (request.promo_code or "").strip().upper()
+        code, deposit = (request.promo_code or "").strip().upper(), None
+        limit = parse_max_price(request.max_price, self.currency, code)
+        if request.wallet_amount is not None:
+            deposit = Money.parse(request.wallet_amount, self.currency, "walletAmount")
         payment = CardPayment(
             id=CARD_PAYMENT.new(),
             status=CardPaymentStatus.AWAITING_PAYER,

@@ -8,6 +8,7 @@ from sqlmodel import select
 
 from app.core.sizes import MB
 from app.events.tables import Event
+from tests.fleet.steps import sync
 from tests.orders.steps import (
     at_each,
     let_time_pass,
@@ -113,7 +114,7 @@ async def test_a_blocked_or_erased_subscriber_orders_nothing_by_any_path(
     assert codes(renamed) == ["NOT_FOUND"]
     await operator.must("debitWallet", reason="Paid out to Zoe Quill.", **money)
     assert (await operator.refund(purchase, reason="Zoe Quill has left."))["errors"] == []
-    assert await tables_that_mention(gateway, "Zoe Quill") <= {"audit_entries"}
+    assert await tables_that_mention(gateway, "Zoe Quill") == set()
 
 
 async def test_pay_as_you_go_needs_money_in_the_wallet(gateway, sandbox, operator):
@@ -286,3 +287,15 @@ async def test_a_phone_line_shows_its_number_and_pin(gateway, sandbox, operator,
     assert (seen["phoneNumber"][0], seen["simPin"].isdigit()) == ("+", True)
     reader, query = await operator.api_key("READ"), f'{{ esim(id: "{esim["id"]}") {{ simPin }} }}'
     assert codes(await reader.raw(query)) == ["FORBIDDEN"]
+
+
+async def test_a_block_that_only_the_esims_detail_shows_is_kept(gateway, sandbox, operator):
+    [iccid] = await sandbox.sell("esimdatastore", 1)
+    await sync(gateway, "esimdatastore")
+    await sandbox.change(iccid, "suspend")
+    query = f'{{ esim(iccid: "{iccid}") {{ status installation {{ activationCode }} }} }}'
+    await operator.data(query)  # install data comes from the detail
+
+    await sync(gateway, "esimdatastore")
+
+    assert (await operator.data(query))["esim"]["status"] == "SUSPENDED"

@@ -64,7 +64,7 @@ async def test_a_code_lowers_what_is_quoted_charged_and_refunded(gateway, sandbo
     await sandbox.fault("esimfly", "no_stock", "purchase")
     assert codes(await subscriber.purchase(package, promoCode="GIFT")) == ["PACKAGE_UNAVAILABLE"]
     assert await uses(operator) == {"THIRD": 1, "GIFT": 0}
-    free = await subscriber.buy(package, promoCode="GIFT")
+    free = await subscriber.buy(package, promoCode="GIFT", maxPrice="0.00")
     top_up = (await subscriber.top_up(free["esim"], promoCode="GIFT"))["order"]
     assert (price(free, top_up), await subscriber.wallet()) == (0, (100, 0))
 

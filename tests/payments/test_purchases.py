@@ -31,6 +31,7 @@ from tests.payments.steps import (
 from tests.privacy.scan import tables_that_mention
 from tests.support.client import codes, key
 from tests.support.waiting import eventually
+from tests.web.streams import over_websocket
 
 
 async def until_stripe(sandbox, payment, status):
@@ -65,7 +66,11 @@ async def test_a_purchase_and_a_top_up_are_captured_on_delivery(world):
     assert declined["clientSecret"] == payment["clientSecret"]
     await sandbox.pay(payment["clientSecret"], "pm_card_authenticationRequired")
     assert await sandbox.sales("esimfly") == []
-    await sandbox.change_payment(payment["intent"], "authenticate")
+    follow = "subscription($id: ID!) { cardPaymentUpdated(paymentId: $id) { status } }"
+    async with over_websocket(subscriber, follow, id=payment["id"]) as events:
+        assert await events.next() == {"status": "AWAITING_PAYER"}
+        await sandbox.change_payment(payment["intent"], "authenticate")
+        await events.until(lambda latest: latest["status"] == "PAID")
     done = await until_payment(subscriber, payment, status="PAID")
 
     order = done["order"]
@@ -84,6 +89,7 @@ async def test_a_purchase_and_a_top_up_are_captured_on_delivery(world):
     assert await differences(gateway) == []
 
 
+@pytest.mark.slow
 async def test_with_no_webhook_and_no_app_everything_still_settles(world):
     gateway = await card_gateway(world, webhooks=False, stripe__pay_within_seconds=5)
     sandbox, operator = world.sandbox, gateway.operator
@@ -178,6 +184,7 @@ async def test_an_order_in_review_warns_before_its_authorization_ends(world):
     assert (await operator.data(flagged))["cardPayments"]["nodes"] == []
 
 
+@pytest.mark.slow
 async def test_lost_and_refused_writes_charge_once(world):
     gateway = await card_gateway(world)
     sandbox, operator = world.sandbox, gateway.operator
@@ -269,6 +276,10 @@ async def test_bad_input_gets_a_typed_error_and_changes_nothing(world):
 
     payment = await started(owner, package)
     assert await stranger.node("CardPayment", payment["id"], PAYMENT) is None
+    entity = "query($all: [_Any!]!) { _entities(representations: $all) { __typename } }"
+    reference = {"__typename": "CardPayment", "id": payment["id"]}
+    found = [(await each.data(entity, all=[reference]))["_entities"] for each in (owner, stranger)]
+    assert found == [[{"__typename": "CardPayment"}], [None]]
     assert codes(await stranger.mutate("cancelCardPayment", paymentId=payment["id"])) == [
         "NOT_FOUND"
     ]

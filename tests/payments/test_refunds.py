@@ -24,7 +24,6 @@ from tests.support.client import codes
 from tests.support.waiting import eventually
 
 
-@pytest.mark.both_stores
 async def test_a_refund_goes_back_to_the_card_once(world):
     gateway = await card_gateway(world, self_refund_limit=100)
     sandbox, operator = world.sandbox, gateway.operator
@@ -50,7 +49,7 @@ async def test_a_refund_that_stripe_does_not_make_waits_for_the_operator(world):
     gateway = await card_gateway(world)
     sandbox, operator = world.sandbox, gateway.operator
     subscriber, package = await operator.subscriber(credit=0), await operator.package("esimfly")
-    refused, lost = [await paid(subscriber, sandbox, package) for _ in "ab"]
+    refused, lost, slow = [await paid(subscriber, sandbox, package) for _ in "abc"]
 
     await sandbox.fault("stripe", "refuse", "refund")
     after = (await subscriber.refund(refused["order"]))["order"]
@@ -75,10 +74,27 @@ async def test_a_refund_that_stripe_does_not_make_waits_for_the_operator(world):
     await resolve(operator, lost["order"], "RETRY", "resolveRefund")
     await until_refund(subscriber, lost["order"], "COMPLETED")
 
-    assert [len(each["refunds"]) for each in await sandbox.payments()] == [1, 1]
+    # The operator settles one that Stripe has left pending, and it fails after all.
+    await sandbox.fault("stripe", "stay_pending", "refund")
+    await subscriber.refund(slow["order"], waitSeconds=0)
+
+    async def settled_by_hand():
+        return not (await resolve(operator, slow["order"], "COMPLETE", "resolveRefund"))["errors"]
+
+    async def pending_at_stripe():
+        return (await at_stripe(sandbox, slow))["refunds"]
+
+    await eventually(pending_at_stripe)
+    await eventually(settled_by_hand)
+    await until_payment(subscriber, slow, refunded=package["price"])
+    assert await differences(gateway) == []
+    await sandbox.change_payment(slow["intent"], "fail_refund")
+    await until_payment(operator, slow, STAFF_VIEW, attention="REFUND_FAILED")
+
+    assert [len(each["refunds"]) for each in await sandbox.payments()] == [1, 1, 1]
 
 
-@pytest.mark.parametrize("webhooks", [True, False])
+@pytest.mark.parametrize("webhooks", [True, pytest.param(False, marks=pytest.mark.slow)])
 async def test_what_happens_at_stripe_afterwards_is_booked_and_announced(world, webhooks):
     gateway = await card_gateway(world, webhooks, stripe__events_seconds=0 if webhooks else 0.3)
     sandbox, operator = world.sandbox, gateway.operator
