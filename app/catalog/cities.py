@@ -12,7 +12,7 @@ CA Montreal, Quebec, Ottawa, Calgary, Banff, Whistler
 CH Geneva, Basel, Lucerne, Zermatt, Interlaken
 CN Beijing, Shenzhen, Guangzhou, Chengdu, Xi'an, Hainan, Tibet
 CO Medellin, Cartagena
-DE Munich, Frankfurt, Hamburg, Cologne, Bavaria
+DE Munich, München, Frankfurt, Hamburg, Cologne, Köln, Bavaria
 DO Punta Cana
 EG Hurghada, Sharm El Sheikh, Luxor
 ES Barcelona, Seville, Valencia, Malaga, Granada, Ibiza, Mallorca, Majorca, Menorca, Tenerife
@@ -20,7 +20,7 @@ ES Gran Canaria, Lanzarote, Fuerteventura, Canary Islands
 FI Lapland
 FR Nice, Lyon, Marseille, Bordeaux, Cannes, Corsica, Provence
 GB Edinburgh, Manchester, Glasgow, Liverpool, Belfast, Northern Ireland
-GB Großbritannien, Grande-Bretagne, Gran Bretaña, Inglaterra, Angleterre, Inghilterra
+GB Großbritannien, Grande-Bretagne, Gran Bretaña, Inglaterra, Angleterre, Inghilterra, Англия
 GR Santorini, Mykonos, Crete, Rhodes, Corfu, Thessaloniki
 HR Dubrovnik, Split
 ID Bali, Lombok, Java, Sumatra
@@ -49,6 +49,7 @@ TZ Zanzibar
 UA Kyiv
 US America, NYC, New York City, San Francisco, Las Vegas, Miami, Orlando, Boston, Seattle
 US Washington DC, Hawaii, California, Florida, Texas, Alaska, EE. UU., EUA
+US Vegas, США, Америка, أمريكا
 VN Hanoi, Ho Chi Minh City, Saigon, Da Nang, Hoi An, Phu Quoc
 ZA Cape Town, Durban
 """

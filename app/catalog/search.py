@@ -1,6 +1,7 @@
 """Reads a search such as "japan 5gb 2 weeks" as places, a size, days, and words of a name."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -12,20 +13,36 @@ from app.core.countries import fold
 from app.core.sizes import GB, MAX_BYTES, MB
 from app.providers.values import Allowance
 
-_NUMBER = r"(?<![^\s,;(])(\d{1,6}(?:[.,]\d{1,3})?)[\s-]?"
+# Neither end needs a space: "5gb/30days", "日本5GB".
+_NUMBER = r"(?<![\d.])(\d{1,6}(?:[.,]\d{1,3})?)[\s-]?"
+_END = r"(?![a-zà-ÿ\u0400-\u04ff])"  # no Latin or Cyrillic letter follows
+_GIGA = "gb|gib|gigs?|gigas?|gigabytes?|go|гб"  # noqa: RUF001
 _SIZE = re.compile(
-    rf"{_NUMBER}(gb|gib|gigs?|gigabytes?|go|mb|mib|megabytes?|mo)\b"
+    rf"{_NUMBER}(?:({_GIGA})|mb|mib|megabytes?|mo|мб){_END}"
     r"(\s?(?:/\s?day|(?:a|per) day|daily)\b)?",
     re.IGNORECASE,
 )
-_DURATION = re.compile(rf"{_NUMBER}(d|days?|nights?|weeks?|months?|years?)\b", re.IGNORECASE)
+_PERIODS = {
+    1: "d|days?|nights?|d[ií]as?|jours?|tage?n?|giorn[oi]|dagen|день|дня|дней|日間|日(?!本)|天|일",
+    7: "weeks?|semanas?|semaines?|wochen?|settiman[ae]|недел[яиью]|週間",
+    30: "months?|m[eê]s|meses|mois|monate?|mes[ei]|месяц|месяца|месяцев",
+    365: "years?",
+}
+_COUNTS = {"a": 1, "one": 1, "two": 2, "three": 3, "four": 4}
+_DURATION = re.compile(
+    rf"(?:{_NUMBER}|\b({'|'.join(_COUNTS)})[\s-])({'|'.join(_PERIODS.values())}){_END}",
+    re.IGNORECASE,
+)
 _UNLIMITED = re.compile(r"(?<![^\s,;(])unlimited\b", re.IGNORECASE)
-_DAYS_IN = {"d": 1, "n": 1, "w": 7, "m": 30, "y": 365}
 # A supplier's GB may be 10^9 bytes, and its 500 MB half of 1,024.
 _SIZE_TOLERANCE = (0.93, 1.03)
 _FILLERS = frozenset(
     {"&", "+", "-", "/", "a", "and", "for", "in", "of", "the", "to", "with"}
     | {"data", "esim", "esims", "package", "packages", "plan", "plans", "sim"}
+)
+# Beside a place these say nothing. Without one, they may be what a package is called.
+_SMALL_TALK = frozenset(
+    {"best", "buy", "card", "cheap", "cheapest", "internet", "prepaid", "travel", "trip"}
 )
 _LONGEST_NAME_WORDS = 6
 _LEAST_LETTERS_IN_A_PHRASE = 5  # or two codes in a row would run together into a name
@@ -85,16 +102,18 @@ class Search:
 
 def parse_search(text: str, gazetteer: Gazetteer) -> Search:
     """Only a name that is spelt in full is taken for a place: a guess must not pick a package."""
-    size, duration = _SIZE.search(text), _DURATION.search(text)
-    rest = _UNLIMITED.sub(" ", _DURATION.sub(" ", _SIZE.sub(" ", text)))
-    places, words = _read_words(re.findall(r"[^\s,;()]+", spell_out_flags(rest)), gazetteer)
+    text = unicodedata.normalize("NFKC", text)  # Japanese keyboards give full-width digits
+    size, rest = _SIZE.search(text), _SIZE.sub(" ", text)
+    duration, rest = _DURATION.search(rest), _DURATION.sub(" ", rest)
+    rest = re.sub(r"(?<=\w)[/+?!]", " ", spell_out_flags(_UNLIMITED.sub(" ", rest)))
+    places, words = _read_words(re.findall(r"[^\s,;()]+", rest), gazetteer)
     return Search(
         places=tuple(places),
-        words=tuple(words),
-        data_bytes=_number(size) * (GB if size[2][0] in "gG" else MB) if size else None,
+        words=tuple(word for word in words if not (places and word in _SMALL_TALK)),
+        data_bytes=_number(size) * (GB if size[2] else MB) if size else None,
         is_daily=bool(size and size[3]),
         unlimited=bool(_UNLIMITED.search(text)),
-        days=_number(duration) * _DAYS_IN[duration[2][0].lower()] if duration else None,
+        days=_days(duration) if duration else None,
     )
 
 
@@ -110,6 +129,13 @@ def spell_out_flags(text: str) -> str:
 def _number(match: re.Match[str]) -> float:
     """A comma before three digits groups thousands, and any other is a decimal point."""
     return float(re.sub(r",(?=\d{3}$)", "", match[1]).replace(",", "."))
+
+
+def _days(match: re.Match[str]) -> float:
+    count = _number(match) if match[1] else _COUNTS[fold(match[2])]
+    return count * next(
+        days for days, names in _PERIODS.items() if re.fullmatch(names, match[3], re.IGNORECASE)
+    )
 
 
 def _read_words(words: Sequence[str], gazetteer: Gazetteer) -> tuple[list[PlaceTerm], list[str]]:

@@ -1,5 +1,7 @@
 """Places and packages, as travellers type them."""
 
+import re
+
 from babel import Locale
 
 from app.catalog.gazetteer import load_gazetteer
@@ -15,9 +17,9 @@ PLACES = """query($search: String!, $first: Int) {
 }"""
 FACTS = "name countries allowance dataBytes validityDays coverage price { amount }"
 BEST_MATCH = {
-    "US": "US|usa|U.S.A.|united states|america|New York|Etats-Unis|🇺🇸|hawaii|united st",
+    "US": "US|usa|U.S.A.|united states|america|New York|Etats-Unis|🇺🇸|hawaii|united st|США|امريكا",
     "GB": "UK|england|london|Großbritannien|kingdom",
-    "DE": "Deutschland|Alemania|allemagne|ドイツ|Германия|germny|munich|deutsch",
+    "DE": "Deutschland|Alemania|allemagne|ドイツ|Германия|germny|munich|München|deutsch",
     "ES": "España|espana|Spanien|mallorca|spian|barcelona",
     "JP": "jp|ja|jap|japn|Tokyo|tokio|日本|日|japan 5gb|Tokyo, Japan|esim for japn 2 weeks",
     "AE": "Dubai|uae|emirates|duabi",
@@ -145,6 +147,12 @@ async def test_a_search_for_packages_understands_places_sizes_and_days(gateway):
         ("japan 7 days|jp 1 week|7-day Japón", where("JP", days=7)),
         ("japan 10gb 1 month|Japan 10GB / 30 Days", where("JP", size=10 * GB, days=30)),
         ("france and germany 1gb|FR DE 1024mb", where("FR", "DE", size=GB)),
+        ("japan5gb|日本5GB|日本 \uff15GB|Япония 5 ГБ|japan 5 gigas", where("JP", size=5 * GB)),
+        ("japan 10gb/30days|japan 10GB-30D|japan 10gb30days", where("JP", size=10 * GB, days=30)),
+        ("Japan 7 Tage|japon 7 jours|Japón 7 días|Япония 7 дней|日本7日間", where("JP", days=7)),
+        ("japan for a week|Japan one week|japon 1 semaine", where("JP", days=7)),
+        ("Japan?|cheap japan travel esim|best prepaid sim card for Japan!", where("JP")),
+        ("France/Germany|france+germany", where("FR", "DE")),
         ("south korea 500mb", where("KR", size=GB // 2)),
         ("IN|in", where("IN")),
         ("moshi|japan mos|Moshi Moshi", ["Moshi Moshi"]),
@@ -154,6 +162,8 @@ async def test_a_search_for_packages_understands_places_sizes_and_days(gateway):
     ):
         for text in texts.split("|"):
             assert await names(anyone, search=text) == expected, text
+    for name in {re.sub(r"\w+", "", each["name"]): each["name"] for each in everything}.values():
+        assert name in await names(anyone, search=name)  # one of each way to write a name
     assert (await names(anyone, search="japan 5gb"))[0] == "Moshi Moshi"
 
     larger = await listed(anyone, FACTS, search="japan 7gb 20 days")
