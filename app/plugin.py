@@ -146,8 +146,8 @@ __all__ = [  # noqa: RUF022
     "SendsWebhooks", "Suspends", "Terminates", "TopsUp",
     # Purchases, top-ups and refunds
     "Accepted", "Cancellation", "Credit", "Delivery", "Done", "Failed", "NeedsReview",
-    "NeverLanded", "Notes", "Operation", "OurRecords",
-    "Outcome", "Purchase", "RefundPolicy", "TopUp", "Trail",
+    "NeverLanded", "Notes", "Operation", "OurRecords", "Outcome", "Purchase", "RefundPolicy",
+    "TopUp", "Trail",
     # Calling the provider
     "Endpoint", "ProviderHttp", "Limit", "KeyInHeader", "Reply", "AccessToken", "SharedToken",
     "read_each",

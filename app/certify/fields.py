@@ -38,14 +38,16 @@ def compare_fields(real: Observations, simulated: Observations) -> FieldChanges:
     read = {name for shape in real.shapes | simulated.shapes for name in _names_in(shape)}
     # Where the simulator has an empty object, the keys are the account's own and may be personal.
     with_fields = {path[:-1] for path in documented}
-    unknown = [path for path in came if path not in documented and path[:-1] in with_fields]
+    extra = [path for path in came if path not in documented and path[:-1] in with_fields]
+    unknown = [path for path in extra if path[-1] not in read]
     absent = [
         path
         for path, count in documented.items()
         if count == documented_objects[path[:-1]] and path[-1] in read
         if objects[path[:-1]] and not came[path]
     ]
-    changed = {path[:-1] for path in unknown}
+    # An extra field that the adapter reads marks another form that it knows, as for other pricing.
+    changed = {path[:-1] for path in unknown} - {path[:-1] for path in extra if path[-1] in read}
     return FieldChanges(
         unknown=_spelled(unknown),
         absent=_spelled(absent),

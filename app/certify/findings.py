@@ -67,4 +67,5 @@ class Findings:
         if earlier is None or weights.index(verdict) > weights.index(earlier.verdict):
             self.by_check[check] = Finding(verdict, detail)
         elif verdict is earlier.verdict is not Verdict.NOT_TRIED and detail not in earlier.detail:
-            self.by_check[check] = Finding(verdict, f"{earlier.detail}; {detail}")
+            both = detail if earlier.detail in detail else f"{earlier.detail}; {detail}"
+            self.by_check[check] = Finding(verdict, both)

@@ -83,7 +83,9 @@ class Writes:
 
     async def _buy_and_count(self, package: Package, esim: Esim | None) -> Order:
         self._buyer.check_can_afford(outlay_of(package), package.offer.name)
-        before = await self._buyer.balance()
+        before, cost = await self._buyer.balance(), package.offer.cost
+        if before and cost and before.currency == cost.currency and before < cost:
+            raise CannotTry(f"the balance at the provider is under {cost}")
         order = await self._buyer.buy(package, esim)
         await self._findings.run(Check.COST, partial(self._compare_costs, order, package, before))
         return order

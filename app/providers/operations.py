@@ -128,6 +128,9 @@ class Operation(Protocol[Request_contra, Result_co]):
 
     Any step may raise a ProviderError. Only from `prepare` and `send` does `Rejected` fail the
     order; from `poll` and `recover` no error is taken as an answer, and the step is repeated.
+
+    Where `recover` must wait before it can say NeverLanded, give the operation a `doubt_window`
+    of that length, so that the order is not sent to review meanwhile.
     """
 
     @property

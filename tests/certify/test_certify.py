@@ -163,6 +163,19 @@ async def test_a_new_field_is_named_and_the_report_holds_nothing_private(certify
     assert [each for each in private if each in text] == []
 
 
+async def test_discount_pricing_and_an_empty_balance_are_no_mismatch(certify):
+    def discounted(simulator):
+        simulator.catalog.discount = Decimal(25)
+        simulator.books.balance = Decimal(1)
+        simulator.sell(2)
+
+    baseline = await certify("airalo")
+    report = await certify("airalo", discounted, spend="9", baseline=baseline, existing_esims=0)
+    assert having(report, "FAILED") == {}
+    assert having(report, "not tried")[Check.PURCHASE].endswith("is under 2.63 USD")
+    assert re.search(r"never came\s+GET /orders: data\[\]\.net_price", report.text())
+
+
 async def test_a_wrong_key_stops_it_at_the_first_step(certify):
     wrong = {"ESIM_PROVIDERS__ESIMDATASTORE__API_KEY": "wrong"}
     report = await certify("esimdatastore", spend="50", settings=wrong)
