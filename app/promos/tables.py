@@ -9,6 +9,7 @@ from app.core.money import Money
 from app.infra.columns import Record, big, document, identifier
 
 PROMO = IdKind("promo", "promo code")
+INHERITED_USE = IdKind("use", "use of a promo code")
 
 
 class PromoCode(Record, table=True):
@@ -42,7 +43,7 @@ class PromoUse(Record, table=True):
     __tablename__ = "promo_uses"
     __table_args__ = (sa.Index(None, "subscriber_id", "promo_id"),)
 
-    holder_id: str = identifier(primary_key=True)  # an order, or a card payment
+    holder_id: str = identifier(primary_key=True)  # an order, a card payment or an INHERITED_USE
     promo_id: str = identifier(foreign_key="promo_codes.id")
     subscriber_id: str = identifier(foreign_key="subscribers.id")
     unpaid: bool = False  # set aside for a card payment that may yet be abandoned

@@ -13,6 +13,7 @@ from app.subscribers.directory import Details, Directory, lock_current
 from app.subscribers.logins import DEFAULT_ISSUER, expected_login, login_digest, new_login
 from app.subscribers.tables import Login, Subscriber
 from app.trade.facts import lock_subscriber
+from app.trade.promos import inherit_promo_uses
 from app.wallets.ledger import Ledger, Posting, wallet_of
 from app.wallets.tables import EntryKind
 
@@ -107,7 +108,8 @@ class Signup:
         return account
 
     async def _inherit(self, tx: Transaction, heir: Subscriber, erased: Subscriber) -> Subscriber:
-        """Deleting an account and signing up again sheds neither a debt nor a block."""
+        """Deleting an account and signing up again sheds no debt, no block and no use of a code."""
+        await inherit_promo_uses(tx, heir.id, erased.id)
         balance = (await wallet_of(tx, erased.id)).balance
         if balance.minor < 0:
             for whose, amount, description in (

@@ -10,8 +10,17 @@ from sqlmodel import col, select
 from app.core.errors import NotFound
 from app.infra.database import Queries, Transaction
 from app.metering.tables import Renewal
-from app.orders.tables import OPEN_STATUSES, Order, OrderStatus, Refund, RefundStatus
+from app.orders.tables import (
+    CARD_PROCESSOR,
+    OPEN_STATUSES,
+    Order,
+    OrderStatus,
+    ProviderWrite,
+    Refund,
+    RefundStatus,
+)
 from app.payments.tables import CardPayment
+from app.promos.tables import PromoUse
 from app.providers.values import OrderKind
 from app.subscribers.tables import SUBSCRIBER, Subscriber
 
@@ -39,6 +48,7 @@ class History:
     failed_refunds: dict[str, Refund] = field(default_factory=dict)
     renewed: set[str] = field(default_factory=set)
     card_payments: dict[str, CardPayment] = field(default_factory=dict)
+    owed_to_card: set[str] = field(default_factory=set)  # the provider has already repaid
 
     @property
     def purchase(self) -> Order | None:
@@ -50,7 +60,11 @@ class History:
 
     @property
     def has_open_refund(self) -> bool:
-        return any(each.status is not RefundStatus.COMPLETED for each in self.refunds.values())
+        """At the provider. A card may wait weeks for its money, and the eSIM does not."""
+        return any(
+            refund.status is not RefundStatus.COMPLETED and order_id not in self.owed_to_card
+            for order_id, refund in self.refunds.items()
+        )
 
     @property
     def is_unsettled(self) -> bool:
@@ -80,6 +94,11 @@ async def esim_histories(db: Queries, esim_ids: Sequence[str]) -> dict[str, Hist
     if by_card:
         for payment in await db.all(select(CardPayment).where(col(CardPayment.id).in_(by_card))):
             of_order[str(payment.order_id)].card_payments[str(payment.order_id)] = payment
+        refund_ids = [refund.id for each in histories.values() for refund in each.refunds.values()]
+        at_card = select(ProviderWrite.order_id).filter_by(provider=CARD_PROCESSOR)
+        if refund_ids:
+            for order_id in await db.scalars(at_card.where(col(ProviderWrite.id).in_(refund_ids))):
+                of_order[order_id].owed_to_card.add(order_id)
     return histories
 
 
@@ -88,9 +107,16 @@ async def card_payment_of(db: Queries, order: Order) -> CardPayment:
 
 
 async def has_ordered(db: Queries, subscriber_id: str) -> bool:
-    """An order that was refunded counts, or a first-order code could be used again and again."""
+    """An order that was refunded counts, and so does a code that was used on a deleted account.
+
+    Otherwise a first-order code could be used again and again.
+    """
     theirs = select(Order.id).filter_by(subscriber_id=subscriber_id, imported=False)
-    return bool(await db.scalar(theirs.where(Order.status != OrderStatus.FAILED).limit(1)))
+    if await db.scalar(theirs.where(Order.status != OrderStatus.FAILED).limit(1)):
+        return True
+    return bool(
+        await db.count(select(PromoUse).filter_by(subscriber_id=subscriber_id, unpaid=False))
+    )
 
 
 async def count_own_refunds(db: Queries, subscriber_id: str, since: datetime) -> int:

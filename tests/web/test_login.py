@@ -267,3 +267,20 @@ async def test_deleting_an_account_sheds_no_debt_and_old_tokens_bring_nothing_ba
     await operator.must("revokeSubscriberTokens", subscriberId=second)
     assert await status(again) == 401
     assert await account(issuer.user(iat=time.time(), **details)) == second
+
+
+@pytest.mark.both_stores
+async def test_deleting_an_account_gives_no_promo_code_back(issuer):
+    operator = issuer.gateway.operator
+    package = await operator.package("esimfly")
+    await operator.must("createPromoCode", code="FIRST", percentOff="100", firstOrderOnly=True)
+    await operator.must("createPromoCode", code="ONCE", percentOff="100", maxUsesPerSubscriber=1)
+    old = issuer.user(sub="thrifty", iat=time.time() - 5)
+    orders = [await old.buy(package, promoCode=code) for code in ("FIRST", "ONCE")]
+
+    await old.must("deleteAccount", confirm=True)
+
+    again = issuer.user(sub="thrifty", iat=time.time())
+    for code in ("FIRST", "ONCE"):
+        assert codes(await again.purchase(package, promoCode=code)) == ["PROMO_CODE_REFUSED"]
+    assert "promo_uses" not in await tables_that_mention(issuer.gateway, orders[0]["id"])
