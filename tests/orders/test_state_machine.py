@@ -34,7 +34,7 @@ ORDERS = f"""query($id: ID!) {{ node(id: $id) {{ ... on Subscriber {{
   wallet {{ balance {{ amount }} held {{ amount }} }}
   orders(first: 50) {{ nodes {{ provider {{ slug }} {ORDER} }} }} }} }} }}"""
 SETTINGS = settings(
-    max_examples=12,
+    max_examples=10,
     stateful_step_count=14,
     derandomize=True,
     database=None,
@@ -265,6 +265,28 @@ class Shop(RuleBasedStateMachine):
     def teardown(self):
         self.deliver_what_is_pending()
 
+    def take_each_step_once(self):
+        """What Hypothesis draws changes with its version, and may leave a rule out."""
+        self.begin("esimtech")
+        for step, *arguments in (
+            (self.credit, Decimal(20)),
+            (self.top_up_if_offered, 0, None, False),
+            (self.refund_any_order, 1, False, True),  # the purchase, from under its top-up
+            (self.refund_any_order, 0, True, False),
+            (self.switch_if_offered, 0, False),
+            (self.switch_if_offered, 0, True),
+            (self.change_at_the_provider, 1, "top_up"),
+            (self.refund_any_order, 1, False, True),
+            (self.two_rules_meet_one_shortfall, 0, True),
+            (self.try_to_lift_the_dashboards_suspension, 0),
+            (self.change_a_price_and_buy_twice, Decimal(8)),
+            (self.erase,),
+            (self.refund_any_order, 0, False, True),
+            (self.nothing_names_an_erased_subscriber,),
+        ):
+            self.the_books_agree()
+            step(*arguments)
+
     def order(self, provider, package, luck, placing):
         """The settled order, or None if it was refused."""
         if self.erased or amount(package["price"]) > self.free:
@@ -332,7 +354,8 @@ async def test_the_books_and_the_rules_follow_the_model(world):
     def shop():
         return Shop(run, gateway, world.sandbox, packages, seen)
 
-    await asyncio.to_thread(run_state_machine_as_test, shop, settings=SETTINGS)
-
+    await asyncio.to_thread(lambda: shop().take_each_step_once())
     drawn = {"price change", "top-up", "refund", "refused refund", "switch", "dashboard", "alert"}
     assert set(seen) == drawn | {"erasure"}
+
+    await asyncio.to_thread(run_state_machine_as_test, shop, settings=SETTINGS)
