@@ -1,13 +1,17 @@
 """Where cards meet other features: syncs, reviews, deposits, disputes and promo codes."""
 
+from tests.finance.steps import report
 from tests.orders.steps import reprice, until_refund
 from tests.orders.test_review import resolve
 from tests.payments.steps import (
+    STAFF_VIEW,
     card_gateway,
+    events_of,
     paid,
     started,
     until_payment,
 )
+from tests.support.client import amount
 
 
 async def test_a_top_up_that_waits_for_its_payer_is_not_bought_at_a_higher_cost(world):
@@ -46,3 +50,39 @@ async def test_a_refund_that_waits_at_stripe_does_not_hold_up_its_esim(world):
     assert (await subscriber.top_up(esim, top_up))["order"]["status"] == "COMPLETED"
     await resolve(operator, order, "RETRY", "resolveRefund")
     await until_refund(subscriber, order, "COMPLETED")
+
+
+async def test_a_deposits_refund_that_fails_is_owed_only_once(world):
+    gateway = await card_gateway(world, stripe__wallet_deposits=True)
+    sandbox, operator = world.sandbox, gateway.operator
+    subscriber = await operator.subscriber(credit=0)
+    deposit = await paid(subscriber, sandbox, walletAmount="20")
+    await sandbox.change_payment(deposit["intent"], "refund")
+    await until_payment(subscriber, deposit, refunded={"amount": "20.00"})
+
+    await sandbox.change_payment(deposit["intent"], "fail_refund")
+
+    await until_payment(subscriber, deposit, refunded={"amount": "0.00"})
+    assert await subscriber.wallet() == (20, 0)
+    assert "refund_failed" in await events_of(gateway, deposit)
+    assert (await until_payment(operator, deposit, STAFF_VIEW))["attention"] is None
+
+
+async def test_a_refund_that_is_completed_by_hand_and_in_the_dashboard_is_booked_once(world):
+    gateway = await card_gateway(world, webhooks=False, stripe__events_seconds=0)
+    sandbox, operator = world.sandbox, gateway.operator
+    subscriber, package = await operator.subscriber(credit=0), await operator.package("esimfly")
+    payment = await paid(subscriber, sandbox, package)
+
+    await sandbox.fault("stripe", "refuse", "refund")
+    await subscriber.refund(payment["order"])
+    await sandbox.change_payment(payment["intent"], "refund")
+    await resolve(operator, payment["order"], "COMPLETE", "resolveRefund")
+    await until_payment(subscriber, payment, refunded=package["price"])
+    refunded = (await report(operator))["totals"]["subscriberRefunds"]
+    assert amount(refunded) == amount(package["price"])
+
+    await sandbox.request("PUT", "/stripe/webhooks", url=f"{gateway.url}/webhooks/stripe")
+    await sandbox.change_payment(payment["intent"], "fail_refund")
+    await until_payment(operator, payment, STAFF_VIEW, attention="REFUND_FAILED")
+    assert amount((await report(operator))["totals"]["subscriberRefunds"]) == 0
