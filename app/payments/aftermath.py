@@ -14,12 +14,15 @@ from app.events.tables import EventType
 from app.infra.database import Transaction
 from app.infra.jobs import BackOff, Jobs, Lease
 from app.orders.book import read_order
+from app.orders.records import refunds_of
 from app.orders.repayment import ADVANCE_REFUND
+from app.orders.tables import RefundStatus
 from app.orders.writes import read_write
 from app.payments.book import PaymentBook, lock_payment
 from app.payments.processor import CardProcessor, CardRefund, Dispute
 from app.payments.tables import Attention, CardEntryKind, CardPayment
 from app.providers.errors import ProviderError, Rejected
+from app.subscribers.tables import Subscriber
 from app.wallets.tables import EntryKind
 
 _FEE_AWAITED_SECONDS = 3 * 86_400
@@ -38,10 +41,12 @@ class Totals:
     def of(
         cls, payment: CardPayment, refunds: Sequence[CardRefund], disputes: Sequence[Dispute]
     ) -> Self:
-        ours = (each for each in refunds if each.reference == payment.refund_reference)
+        own = next((each for each in refunds if each.reference == payment.refund_reference), None)
+        outside = _made_outside(refunds)
+        counted_as_own = payment.refund_minor if own in outside else 0
         return cls(
-            outside_refund=sum(e.amount.minor for e in refunds if not (e.refund_id or e.failed)),
-            failed_refund=sum(each.amount.minor for each in ours if each.failed),
+            outside_refund=sum(each.amount.minor for each in outside) - counted_as_own,
+            failed_refund=payment.refund_minor if own and own.failed else 0,
             disputed=sum(each.withdrawn.minor for each in disputes),
             dispute_fee=sum(each.fee.minor for each in disputes),
         )
@@ -69,10 +74,12 @@ class Aftermath:
         except ProviderError as error:
             raise BackOff(str(error)) from None
         async with lease.transaction() as tx:
-            before = await self._follow_own_refund(tx, (await lock_payment(tx, known))[1], refunds)
+            payer, before = await lock_payment(tx, known)
+            before = await self._follow_own_refund(tx, before, refunds)
+            before = await self._match_refund_by_hand(tx, before, refunds)
             totals = Totals.of(before, refunds, disputes)
             payment = await self._book_disputes(tx, before, totals, disputes)
-            payment = await self._book_refunds(tx, payment, totals)
+            payment = await self._book_refunds(tx, payer, payment, totals)
             if fee and not payment.fee_minor:
                 payment = await self.book.book_total(tx, payment, CardEntryKind.FEE, fee.minor)
             if reversed_more := _reversed(payment) - _reversed(before):
@@ -81,7 +88,7 @@ class Aftermath:
         return max(age * 3, 2) if fee is None and age < _FEE_AWAITED_SECONDS else None
 
     async def _book_refunds(
-        self, tx: Transaction, before: CardPayment, totals: Totals
+        self, tx: Transaction, payer: Subscriber, before: CardPayment, totals: Totals
     ) -> CardPayment:
         book = self.book
         payment = await book.book_total(
@@ -97,7 +104,9 @@ class Aftermath:
             or totals.outside_refund < before.outside_refund_minor
         ):
             await book.record(tx, EventType.PAYMENT_REFUND_FAILED, payment)
-            payment = await book.flag(tx, payment, Attention.REFUND_FAILED)
+            # A deposit goes back into its wallet, so nothing is owed to someone who can spend it.
+            if payer.erased_at or not _is_credited(payment):
+                payment = await book.flag(tx, payment, Attention.REFUND_FAILED)
         return payment
 
     async def _book_disputes(
@@ -137,9 +146,35 @@ class Aftermath:
             return await self.book.change(tx, payment, **noted)
         return payment
 
+    async def _match_refund_by_hand(
+        self, tx: Transaction, payment: CardPayment, refunds: Sequence[CardRefund]
+    ) -> CardPayment:
+        """A refund that the operator completed, and also made in the dashboard, is booked once."""
+        outside = _made_outside(refunds)
+        unbooked = sum(each.amount.minor for each in outside) - payment.outside_refund_minor
+        if payment.refund_reference or payment.order_id is None or unbooked <= 0:
+            return payment
+        [refund] = await refunds_of(tx, [payment.order_id])
+        if not (refund and refund.status is RefundStatus.COMPLETED and refund.amount_minor):
+            return payment
+        newest = outside[0]
+        minor = min(newest.amount.minor, refund.amount_minor, unbooked)
+        noted = {"refund_reference": newest.reference, "refund_minor": minor}
+        payment = await self.book.change(tx, payment, **noted)
+        await self.book.record(tx, EventType.PAYMENT_REFUNDED, payment)
+        return payment
+
+
+def _made_outside(refunds: Sequence[CardRefund]) -> list[CardRefund]:
+    return [each for each in refunds if not (each.refund_id or each.failed)]
+
+
+def _is_credited(payment: CardPayment) -> bool:
+    return payment.is_deposit and not payment.failure
+
 
 def _reversed(payment: CardPayment) -> int:
     """How much of a credited deposit has gone back to the card, and so must leave the wallet."""
-    if not payment.is_deposit or payment.failure:
+    if not _is_credited(payment):
         return 0
     return min(payment.outside_refund_minor + payment.disputed_minor, payment.received_minor)

@@ -104,7 +104,8 @@ class CardProcessor(Protocol):
 
     def intents(self, since: datetime) -> AsyncIterator[Intent]: ...
 
-    def refunds(self, intent: str | None = None) -> AsyncIterator[CardRefund]: ...
+    def refunds(self, intent: str | None = None) -> AsyncIterator[CardRefund]:
+        """Newest first."""
 
     def disputes(self, intent: str | None = None) -> AsyncIterator[Dispute]:
         """Newest first."""
