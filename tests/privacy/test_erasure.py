@@ -100,6 +100,9 @@ async def test_nothing_personal_is_left_and_the_ledger_is_whole(
         await operator.mutate("createSubscriberToken", subscriberId=person.id),
         await operator.mutate("updateSubscriber", subscriberId=person.id, name="Ann"),
         await operator.purchase(package, subscriberId=person.id),
+        await operator.mutate(
+            "createAlertRule", name="Quill", esimId=esim_id, metric="DAYS_LEFT", threshold="1"
+        ),
     ):
         assert codes(refused) == ["NOT_FOUND"]
     careless = {"reason": "Paid out to Ann Quill"}
