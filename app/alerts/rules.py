@@ -123,5 +123,7 @@ class AlertRules:
         if draft.subscriber_id is not None:
             await current_subscriber(self._db, draft.subscriber_id)
         if draft.esim_id is not None:
-            await find_esim(self._db, SYSTEM, draft.esim_id)
+            esim = await find_esim(self._db, SYSTEM, draft.esim_id)
+            if esim.subscriber_id:  # the rule's name could bring an erased owner's back
+                await current_subscriber(self._db, esim.subscriber_id)
         return {"subscriber_id": draft.subscriber_id, "esim_id": draft.esim_id, "provider": slug}

@@ -1,5 +1,6 @@
 """Alembic's entry point. The caller hands over an open connection."""
 
+import warnings
 from typing import Any, Literal
 
 from alembic import context
@@ -34,5 +35,7 @@ context.configure(
     render_as_batch=True,
     transactional_ddl=True,
 )
-with context.begin_transaction():
+with context.begin_transaction(), warnings.catch_warnings():
+    # Rebuilding a table on SQLite reads those that it refers to, and has no need of their indexes.
+    warnings.filterwarnings("ignore", "Skipped unsupported reflection of expression-based index")
     context.run_migrations()
