@@ -5,6 +5,12 @@ import { open, run } from "./support/graphiql.mjs";
 import { freePort, ROOT, startDemo, stopAll } from "./support/processes.mjs";
 import { startStorefront } from "./support/storefront.mjs";
 
+const TRIP = [
+  ["JP", "6", "5"],
+  ["KR", "2", "0.5"],
+  ["TH", "3", "0.5"],
+];
+
 const port = await freePort();
 const demo = await startDemo({ port, env: { ESIM_GRAPHIQL_ASSETS: await serveAssets() } });
 const storefront = await startStorefront(port);
@@ -14,20 +20,27 @@ const phone = await newPage(browser, { ...PHONE, deviceScaleFactor: 2, reducedMo
 const screens = [];
 async function capture(text) {
   await phone.getByText(text).first().waitFor();
+  await phone.waitForTimeout(500); // for a list that is being replaced
   await phone.mouse.move(0, 0);
   screens.push((await phone.screenshot()).toString("base64"));
 }
-const follow = (name) => phone.getByRole("link", { name }).click();
+const follow = (name) => phone.getByRole("link", { name }).first().click();
 
 await phone.goto(storefront.url);
 await phone.getByRole("link", { name: /^Balance/ }).waitFor();
 await capture("Argentina");
 await follow(/^Japan/);
-await phone.getByRole("button", { name: /^5 GB/ }).first().click();
-await capture("In your wallet");
-await phone.keyboard.press("Escape");
+await phone.getByLabel("Least data").selectOption("5");
+await capture("Refundable");
+await follow(/^Trip$/);
+for (const [index, [country, days, size]] of TRIP.entries()) {
+  if (index) await phone.getByRole("button", { name: "Add a stop" }).click();
+  await phone.getByLabel(`Country of stop ${index + 1}`).selectOption(country);
+  await phone.getByLabel(`Days at stop ${index + 1}`).selectOption(days);
+  await phone.getByLabel(`Data at stop ${index + 1}`).selectOption(size);
+}
+await capture(/^For .*Thailand/);
 await follow("My eSIMs");
-await capture("Tokyo trip");
 await follow(/New York/);
 await capture("Add to iPhone");
 

@@ -10,6 +10,7 @@ let browser, demoPort, demo, storefront;
 before(async () => {
   demoPort = await freePort();
   demo = await startDemo({ port: demoPort });
+  await sellOnly(["esimdatastore", "esimfly", "nxtl", "esimtech"]);
   storefront = await startStorefront(demoPort);
   browser = await launch();
 });
@@ -37,6 +38,14 @@ async function asOperator(query) {
     body: JSON.stringify({ query }),
   });
   return (await response.json()).data;
+}
+
+/** So that the prices below do not move whenever the demo gains a provider. */
+async function sellOnly(slugs) {
+  const { providers } = await asOperator("{ providers { slug } }");
+  for (const { slug } of providers.filter(({ slug }) => !slugs.includes(slug))) {
+    await asOperator(`mutation { addHidingRule(input: {provider: "${slug}"}) { rule { id } } }`);
+  }
 }
 
 async function control(path, body = {}) {
@@ -68,6 +77,7 @@ test("choose, buy, scan, use, top up, suspend and resume", async (t) => {
   await page.sees("No destination matches");
   await page.getByRole("searchbox").fill("jap");
   await page.follow(/^Japan/);
+  await page.getByLabel("Best only").uncheck();
   await page.press(/^1 GB 7 days \$3\.29/);
   await page.press("Pay $3.29");
   await page.sees("Your eSIM is ready");
@@ -106,6 +116,152 @@ test("choose, buy, scan, use, top up, suspend and resume", async (t) => {
   const hashed = (reply) =>
     reply.request().method() === "GET" && reply.url().includes("sha256Hash");
   assert.ok(replies.some(hashed));
+  assert.deepEqual(page.crashes, []);
+});
+
+test("search as travellers type, and see only the best offers with their facts", async (t) => {
+  const page = await visit(t);
+  const search = (text) => page.getByRole("searchbox").fill(text);
+  await page.press("Regions");
+  await page.sees("Worldwide");
+  for (const [typed, found] of [
+    ["USA", /^United States \d+ plans/],
+    ["bali", /^Indonesia Bali/],
+    ["Alemania", /^Germany \d+ plans/],
+  ]) {
+    await search(typed);
+    await page.getByRole("link", { name: found }).waitFor();
+  }
+  await search("tokyo 5gb");
+  await page.getByRole("button", { name: /^Japan.* 5 GB 30 days/ }).first().waitFor();
+  await search("japn");
+  await page.follow(/^Japan/);
+
+  const plans = page.getByRole("button", { name: /\$/ });
+  await page.sees("Starts at purchase");
+  const best = await plans.count();
+  await page.getByLabel("Best only").uncheck();
+  await eventually(async () => (await plans.count()) > best);
+  await page.press(/Starts at purchase/);
+  await page.getByRole("dialog").getByText("At purchase").waitFor();
+  assert.deepEqual(page.crashes, []);
+});
+
+test("a trip is priced as its stops change, and a leg can be bought", async (t) => {
+  const page = await visit(t, "#/trip");
+  for (const [index, country] of ["France", "Italy", "Spain"].entries()) {
+    if (index) await page.press("Add a stop");
+    await page.getByLabel(`Country of stop ${index + 1}`).selectOption({ label: country });
+    await page.getByLabel(`Days at stop ${index + 1}`).selectOption("2");
+    await page.getByLabel(`Data at stop ${index + 1}`).selectOption(index ? "0.5" : "10");
+  }
+  const stop = (country, size) => `{country: "${country}", days: 2, dataBytes: ${size * 2 ** 30}}`;
+  const stops = [stop("FR", 10), stop("IT", 0.5), stop("ES", 0.5)];
+  const { planTrip } = await asOperator(`{ planTrip(stops: [${stops}]) { total { formatted } } }`);
+  await page.getByRole("region", { name: "Total" }).getByText(planTrip.total.formatted).waitFor();
+
+  await page.press(/^For Italy and Spain/);
+  await page.press(/from wallet$/);
+  await page.sees("Your eSIM is ready");
+  await page.follow(/^Trip$/);
+  await page.sees("For France");
+  assert.deepEqual(page.crashes, []);
+});
+
+test("a promo code, a declined card, then a good one, and a refund to it", async (t) => {
+  await asOperator(`mutation {
+    createPromoCode(input: {code: "ONEOFF", amountOff: "1"}) { promoCode { id } }
+  }`);
+  const page = await visit(t, "#/explore/JP");
+  const balance = await page.getByRole("link", { name: /^Balance/ }).getAttribute("aria-label");
+  await page.press(/^5 GB 30 days \$7\.63/);
+  await page.getByLabel("Promo code").fill("nonsense");
+  await page.press("Apply");
+  assert.match(await page.getByRole("alert").innerText(), /code/i);
+  await page.getByLabel("Promo code").fill("oneoff");
+  await page.press("Apply");
+  await page.press("Pay $6.63 by card");
+
+  await page.press("Demo: try a card that is declined");
+  await page.sees("Your card was declined");
+  await page.reload();
+  await page.press("Demo: pay $6.63 with a test card");
+  await page.sees("You paid $6.63");
+  await eventually(async () => {
+    const { cardPayments } = await asOperator("{ cardPayments { nodes { status } } }");
+    return cardPayments.nodes[0].status === "PAID";
+  });
+
+  await page.follow("Open the eSIM");
+  await page.press("Refund");
+  await page.press("Refund $6.63");
+  await page.sees("$6.63 is on its way back to your card");
+  await page.follow("Explore");
+  await page.getByRole("link", { name: balance }).waitFor();
+
+  await page.follow(/^Japan/);
+  await page.press(/^5 GB/);
+  await page.press(/by card$/);
+  await page.press("Cancel this payment");
+  await page.sees("Nothing was charged");
+  assert.deepEqual(page.crashes, []);
+});
+
+// Stripe.js is replaced by a script of ours: this shows what the app asks of it, and no more.
+test("a real publishable key gets the Payment Element, and no test button", async (t) => {
+  const page = await visit(t, "#/esims");
+  await page.route(/CardOptions/, (route) => {
+    const cardPaymentOptions = { publishableKey: "pk_test_real", walletDeposits: false };
+    cardPaymentOptions.__typename = "CardPaymentOptions";
+    return route.fulfill({ json: { data: { cardPaymentOptions } } });
+  });
+  await page.addInitScript(() => {
+    window.Stripe = (key) => ({
+      elements: ({ clientSecret }) => ({
+        clientSecret,
+        create: (kind) => ({
+          on: (event, listener) => event === "ready" && setTimeout(listener),
+          mount: (frame) => (frame.textContent = `${kind} element for ${key}`),
+          destroy() {},
+        }),
+      }),
+      async confirmPayment({ elements: { clientSecret } }) {
+        await fetch("/demo/pay", { method: "POST", body: JSON.stringify({ clientSecret }) });
+        return {};
+      },
+    });
+  });
+  await page.route(/stripe\.com/, (route) => route.abort());
+  await page.goto(`${storefront.url}?as=traveller#/explore/JP`);
+  await page.press(/^5 GB/);
+  await page.press(/by card$/);
+  await page.sees("payment element for pk_test_real");
+  assert.equal(await page.getByRole("button", { name: /^Demo/ }).count(), 0);
+  await page.press(/^Pay \$/);
+  await page.sees("Your eSIM is ready");
+  assert.deepEqual(page.crashes, []);
+});
+
+test("the list of eSIMs is drawn before a slow provider has told their usage", async (t) => {
+  const page = await visit(t, "?as=traveller#/explore/JP");
+  await control("/esimfly/faults", { kind: "delay", route: "usage", times: 1, seconds: 4 });
+  const { packages } = await asOperator(`{
+    packages(filter: {provider: "esimfly", search: "morocco 1gb"}, first: 1) { nodes { id } }
+  }`);
+  const { subscriber } = await asOperator('{ subscriber(externalId: "traveller") { id } }');
+  await page.route("**/graphql", (route) =>
+    route.request().postData()?.includes("esimUpdated") ? route.abort() : route.continue(),
+  );
+  await page.reload();
+  await asOperator(`mutation { purchaseEsim(input: {
+    packageId: "${packages.nodes[0].id}", subscriberId: "${subscriber.id}", idempotencyKey: "slow"
+  }) { order { id } } }`);
+
+  await page.follow("My eSIMs");
+  const slow = page.getByRole("link", { name: /Morocco/ });
+  await slow.getByRole("status", { name: "Reading usage" }).waitFor();
+  await page.getByRole("link", { name: /Tokyo trip/ }).getByRole("meter").waitFor();
+  await slow.getByRole("meter").waitFor();
   assert.deepEqual(page.crashes, []);
 });
 

@@ -1,7 +1,6 @@
 """Which packages another one equals or beats in every respect that a buyer can see."""
 
 import math
-import re
 from collections.abc import Hashable, Iterator, Sequence
 from functools import lru_cache, partial, reduce
 from operator import and_
@@ -109,7 +108,7 @@ def _merits(package: Package, providers: Providers) -> _Merits:
         late_start=_STARTS.index(offer.starts),
         minutes=_count(offer.voice_minutes),
         messages=_count(offer.sms),
-        network_generation=max(map(_generation, {n.technology for n in offer.networks}), default=0),
+        network_generation=package.network_generation or 0,
         can_top_up=package.allows(Capability.TOP_UP, providers),
         can_refund=package.allows(Capability.REFUND, providers),
         free_of_notes=not offer.notes,
@@ -130,9 +129,3 @@ def _count(quota: Quota | None) -> float:
     if quota is None:
         return 0
     return math.inf if quota.count is None else quota.count
-
-
-@lru_cache(maxsize=256)
-def _generation(technology: str | None) -> int:
-    named = re.findall(r"(\d)G", (technology or "").upper().replace("LTE", "4G"))
-    return max(map(int, named), default=0)

@@ -1,6 +1,8 @@
+import re
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from math import ceil
 
 from app.core.ids import IdKind
@@ -37,8 +39,20 @@ class Package:
         return able and capability not in self.offer.lacks
 
     @property
+    def network_generation(self) -> int | None:
+        technologies = {network.technology for network in self.offer.networks}
+        return max(map(_generation, technologies), default=0) or None
+
+    @property
     def price_per_gb(self) -> Money | None:
         if not self.offer.data_bytes:
             return None
         minor = ceil(Fraction(self.price.minor * GB, self.offer.data_bytes))
         return Money(minor, self.price.currency)
+
+
+@lru_cache(maxsize=256)
+def _generation(technology: str | None) -> int:
+    """Providers write "5G", "LTE", "4G - LTE" and "3G/4G"."""
+    named = re.findall(r"(\d)G", (technology or "").upper().replace("LTE", "4G"))
+    return max(map(int, named), default=0)

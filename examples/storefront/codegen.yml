@@ -15,3 +15,4 @@ generates:
         DateTime: string
         Decimal: string
         JSON: unknown
+        _Any: unknown

@@ -17,7 +17,7 @@ from tests.support.client import amount, codes
 COUNTRIES = ["IS", "IE", "LU"]  # which no simulator sells
 FACTS = """id name countries allowance dataBytes dailyBytes throttledKbps roamingDataBytes
     homeCountries validityDays starts canTopUp canRefund notes recurrence { every }
-    voiceMinutes { count } sms { count } networks { technology } price { amount }"""
+    voiceMinutes { count } sms { count } networkGeneration price { amount }"""
 TRIP = """query($stops: [TripStop!]!) {
   planTrip(stops: $stops) { total { amount } legs { stops package { name price { amount } } } }
 }"""
@@ -31,7 +31,7 @@ def random_offer(random, name):
         "recurrence": Recurrence(every=1),
         "notes": (random.choice(["Needs a passport.", "No hotspot."]),),
         "sms": Quota(random.choice([None, 50])),
-        "networks": (Network("One", countries[0], random.choice(["4G", "5G"])),),
+        "networks": (Network("One", countries[0], random.choice(["LTE", "4G/5G"])),),
     }
     facts = {fact: value for fact, value in unusual.items() if random.random() < 0.15}
     if random.random() < 0.2 and len(countries) > 1:
@@ -163,7 +163,7 @@ def what_a_buyer_sees(package, countries):
         package["validityDays"],
         ["PURCHASE", None, "INSTALLATION", "FIRST_USE"].index(package["starts"]),
         (package["sms"]["count"] or math.inf) if package["sms"] else 0,
-        max((each["technology"] for each in package["networks"]), default=""),
+        package["networkGeneration"] or 0,
         package["canTopUp"],
         package["canRefund"],
         *(usable.get(country, -1) for country in countries),
@@ -194,6 +194,7 @@ async def test_best_only_leaves_out_just_what_is_beaten(gateway, operator):
 
         numbers = range(len(matching))
         best = [matching[n]["name"] for n in numbers if not any(beats(m, n) for m in numbers)]
+        assert {each["networkGeneration"] for each in matching} == {None, 4, 5}
         assert 5 < len(best) < len(matching)
         assert await names(operator, bestOnly=True, **narrowed) == best
 

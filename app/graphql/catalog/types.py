@@ -145,6 +145,9 @@ class PackageFacts:
     networks: list[Network] = field(
         "The networks that it uses, where the provider says.", path="offer.networks", size=10
     )
+    network_generation: int | None = field(
+        "The newest generation among them: 5 for 5G. Null where the provider does not say."
+    )
     recurrence: Recurrence | None = field("Null unless it renews.", path="offer.recurrence")
     can_top_up: bool = field("Whether more data can be added to its eSIM later.", can_top_up)
     can_refund: bool = field("Whether it can be refunded while it is unused.", can_refund)

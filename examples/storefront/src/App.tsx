@@ -7,10 +7,13 @@ import { Esim } from "./screens/Esim";
 import { Esims } from "./screens/Esims";
 import { Explore } from "./screens/Explore";
 import { Order } from "./screens/Order";
+import { Payment } from "./screens/Payment";
+import { Trip } from "./screens/Trip";
 import { Wallet } from "./screens/Wallet";
 
 const SECTIONS = [
   { name: "explore", label: "Explore", icon: "globe" },
+  { name: "trip", label: "Trip", icon: "route" },
   { name: "esims", label: "My eSIMs", icon: "sim" },
   { name: "wallet", label: "Wallet", icon: "wallet" },
 ] as const;
@@ -18,6 +21,8 @@ const SECTIONS = [
 function screen(section: string, id?: string) {
   if (section === "esims") return id ? <Esim id={id} /> : <Esims />;
   if (section === "wallet") return <Wallet />;
+  if (section === "trip") return <Trip />;
+  if (section === "payments" && id) return <Payment id={id} />;
   if (section === "orders" && id) return <Order id={id} />;
   return id ? <Destination code={id} /> : <Explore />;
 }

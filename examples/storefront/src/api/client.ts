@@ -1,5 +1,6 @@
 import { ApolloClient, ApolloLink, HttpLink, InMemoryCache } from "@apollo/client";
 import { CombinedGraphQLErrors, ServerError } from "@apollo/client/errors";
+import { GraphQL17Alpha9Handler } from "@apollo/client/incremental";
 import { SetContextLink } from "@apollo/client/link/context";
 import { ErrorLink } from "@apollo/client/link/error";
 import { PersistedQueryLink } from "@apollo/client/link/persisted-queries";
@@ -45,11 +46,11 @@ export const client = new ApolloClient({
     ApolloLink.split(({ operationType }) => operationType !== "subscription", persist),
     new HttpLink({ uri: "/graphql" }),
   ]),
+  incrementalHandler: new GraphQL17Alpha9Handler(), // for @defer
   cache: new InMemoryCache({
     typePolicies: {
-      // An order's package has the catalogue's id but the price of its own day.
-      Package: { keyFields: false },
       Money: { merge: true },
+      PurchasedPackage: { merge: true },
     },
   }),
 });

@@ -1,5 +1,5 @@
-// The demo's stand-ins for a login and for a phone. A real app gets its token from its identity
-// provider or its backend, and needs nothing else in this file.
+// The demo's stand-ins for a login, a phone and a card. A real app gets its token from its
+// identity provider or its backend, and needs nothing else in this file.
 
 type Session = { subscriberId: string; token: string };
 
@@ -33,4 +33,13 @@ export async function burnData(esimId: string, bytes: number) {
   const body = JSON.stringify({ esimId, bytes });
   const response = await fetch("/demo/use", { method: "POST", body });
   return (await response.json()) as { errors?: { message: string }[] };
+}
+
+export const SIMULATED_STRIPE_KEY = "pk_test_sandbox";
+
+export async function payWithTestCard(clientSecret: string, paymentMethod: string) {
+  const body = JSON.stringify({ clientSecret, paymentMethod });
+  const response = await fetch("/demo/pay", { method: "POST", body });
+  type Outcome = { ok?: boolean; declined?: string; errors?: { message: string }[] };
+  return (await response.json()) as Outcome;
 }

@@ -4,27 +4,66 @@ graphql(`
   fragment Plan on Package {
     id
     name
+    description
+    notes
     allowance
     dataBytes
+    dailyBytes
+    throttledKbps
+    roamingDataBytes
+    homeCountries
     validityDays
+    starts
+    coverage
     countries
     region
+    networkGeneration
+    voiceMinutes { count }
+    sms { count }
     recurrence { every unit }
+    canTopUp
+    canRefund
     price { amount formatted }
     pricePerGb { formatted }
+    usagePrices { country pricePerGb { formatted } }
   }
 `);
 
 graphql(`
-  fragment EsimState on Esim {
+  fragment PlaceRow on Place {
+    code
+    kind
+    name
+    matchedName
+    packageCount
+    fromPrice { formatted }
+  }
+`);
+
+// What the gateway has in its own database, and so can tell at once.
+graphql(`
+  fragment EsimBasics on Esim {
     id
     nickname
     status
     switching
     suspensionCauses
     actions
-    package { name countries region }
+    purchasedPackage { name countries region }
+  }
+`);
+
+// What it may have to ask a provider for.
+graphql(`
+  fragment EsimUsage on Esim {
     usage { allowance usedBytes totalBytes remainingBytes expiresAt }
+  }
+`);
+
+graphql(`
+  fragment EsimState on Esim {
+    ...EsimBasics
+    ...EsimUsage
   }
 `);
 
@@ -33,8 +72,9 @@ graphql(`
     id
     kind
     status
+    payment
     failure { message }
-    package { name }
+    purchasedPackage { name }
     price { formatted }
     refund { status amount { formatted } failure { message } }
     esim { ...EsimState }

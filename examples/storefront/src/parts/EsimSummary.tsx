@@ -1,5 +1,5 @@
 import { date, size } from "../format";
-import type { EsimStateFragment, EsimStatus } from "../gql/graphql";
+import type { EsimBasicsFragment, EsimStatus, EsimUsageFragment } from "../gql/graphql";
 import { Flag } from "./Flag";
 
 const STATUS: Record<EsimStatus, [label: string, tone: string]> = {
@@ -12,13 +12,16 @@ const STATUS: Record<EsimStatus, [label: string, tone: string]> = {
   UNKNOWN: ["Checking", "plain"],
 };
 
-export function EsimSummary({ esim, title }: { esim: EsimStateFragment; title: string }) {
+type Reading = Partial<Pick<EsimUsageFragment, "usage">>;
+type Props = { esim: EsimBasicsFragment & Reading; title: string };
+
+export function EsimSummary({ esim, title }: Props) {
   const [label, tone] = esim.switching ? ["Switching…", "plain"] : STATUS[esim.status];
-  const plan = esim.package?.name;
+  const plan = esim.purchasedPackage?.name;
   return (
     <>
       <div className="row">
-        <Flag countries={esim.package?.countries} />
+        <Flag countries={esim.purchasedPackage?.countries} />
         <span className="grow">
           <strong>{title}</strong> {plan !== title && <small>{plan}</small>}
         </span>
@@ -30,7 +33,10 @@ export function EsimSummary({ esim, title }: { esim: EsimStateFragment; title: s
 }
 
 /** Unknown, unlimited and empty are three different answers, and only the last has a bar. */
-function Usage({ usage }: Pick<EsimStateFragment, "usage">) {
+function Usage({ usage }: Reading) {
+  if (usage === undefined) {
+    return <div className="usage deferred" role="status" aria-label="Reading usage" />;
+  }
   if (!usage) return <p className="usage figures">Usage is not available right now.</p>;
   const { usedBytes, totalBytes, expiresAt } = usage;
   // An eSIM that has not been activated has a total and no other figure.

@@ -9,7 +9,9 @@ const RefundQuote = graphql(`
   query RefundQuote($id: ID!) {
     esim(id: $id) {
       id
-      orders(first: 100) { nodes { id kind price { formatted } refundable { formatted } } }
+      orders(first: 100) {
+        nodes { id kind payment price { formatted } refundable { formatted } }
+      }
     }
   }
 `);
@@ -44,7 +46,7 @@ export function RefundSheet({ esimId, onClose }: { esimId: string; onClose: () =
         <dl className="card facts">
           <dt>You paid</dt>
           <dd>{purchase.price.formatted}</dd>
-          <dt>Back to your wallet</dt>
+          <dt>Back to your {purchase.payment === "CARD" ? "card" : "wallet"}</dt>
           <dd>{purchase.refundable.formatted}</dd>
         </dl>
         <Problem message={problem} />

@@ -17,7 +17,7 @@ export function TopUpSheet({ esim, onClose }: { esim: EsimStateFragment; onClose
   const query = useQuery(TopUps, { variables: { id: esim.id }, fetchPolicy: "network-only" });
   const [chosen, choose] = useState<PlanFragment>();
   // Some eSIMs take any country's package. Offer those that work where this one does.
-  const home = esim.package?.countries ?? [];
+  const home = esim.purchasedPackage?.countries ?? [];
   const plans = query.data?.esim?.topUpPackages?.filter((plan) =>
     home.every((code) => plan.countries.includes(code)),
   );
@@ -26,7 +26,7 @@ export function TopUpSheet({ esim, onClose }: { esim: EsimStateFragment; onClose
     if (chosen) return <Checkout plan={chosen} esimId={esim.id} />;
     if (!plans) return <Pending query={query} />;
     if (!plans.length) return <Empty icon="sim" title="No top-up fits this eSIM now" />;
-    return <PlanList plans={plans} onChoose={choose} />;
+    return <PlanList plans={plans} onChoose={choose} topUps />;
   }
 
   return (

@@ -1,34 +1,66 @@
 import { useQuery } from "@apollo/client/react";
 import { useState } from "react";
+import { useAllPlaces } from "../api/places";
+import { GB } from "../format";
 import { graphql } from "../gql";
-import type { PlanFragment } from "../gql/graphql";
+import type { PackageFilter, PlanFragment } from "../gql/graphql";
 import { Balance } from "../parts/Balance";
 import { Checkout } from "../parts/Checkout";
 import { Header } from "../parts/Header";
 import { PlanList } from "../parts/PlanList";
 import { Sheet } from "../parts/Sheet";
 import { Empty, Pending } from "../parts/states";
-import { Destinations } from "./Explore";
 
 const Plans = graphql(`
-  query Plans($country: String!) {
-    packages(filter: { countries: [$country] }, sort: PRICE, first: 100) { nodes { ...Plan } }
+  query Plans($filter: PackageFilter!) {
+    packages(filter: $filter, first: 100) { nodes { ...Plan } }
   }
 `);
 
-const KINDS = ["Local", "Regional", "Pay as you go"] as const;
+const KINDS = {
+  Local: { coverage: "LOCAL" },
+  Regional: { coverage: "REGIONAL" },
+  Global: { coverage: "GLOBAL" },
+  "Pay as you go": { allowance: "PAY_AS_YOU_GO" },
+} satisfies Record<string, PackageFilter>;
+type Kind = keyof typeof KINDS;
 
-function kindOf(plan: PlanFragment): (typeof KINDS)[number] {
-  if (plan.allowance === "PAY_AS_YOU_GO") return "Pay as you go";
-  return plan.countries.length === 1 ? "Local" : "Regional";
-}
+type AtLeastProps = { what: string; unit: string; steps: number[]; onChange: (n: number) => void };
 
+const AtLeast = ({ what, unit, steps, onChange }: AtLeastProps) => (
+  <select aria-label={`Least ${what}`} onChange={(event) => onChange(Number(event.target.value))}>
+    <option value={0}>Any {what}</option>
+    {steps.map((step) => (
+      <option key={step} value={step}>
+        {step}+ {unit}
+      </option>
+    ))}
+  </select>
+);
+
+/** The code is a country's, in capitals, or a region's slug. */
 export function Destination({ code }: { code: string }) {
-  const place = useQuery(Destinations).data?.destinations.find((each) => each.code === code);
-  const query = useQuery(Plans, { variables: { country: code }, fetchPolicy: "cache-and-network" });
-  const [kind, setKind] = useState<string>(KINDS[0]);
+  const all = useAllPlaces().data;
+  const place = [...(all?.destinations ?? []), ...(all?.regions ?? [])].find(
+    (each) => each.code === code,
+  );
+  const country = /^[A-Z]{2}$/.test(code) ? code : undefined;
+  const [kind, setKind] = useState<Kind>("Local");
+  const [gigabytes, setGigabytes] = useState(0);
+  const [days, setDays] = useState(0);
+  const [bestOnly, setBestOnly] = useState(true);
   const [chosen, choose] = useState<PlanFragment>();
-  const plans = query.data?.packages.nodes.filter((plan) => kindOf(plan) === kind);
+
+  const isMetered = kind === "Pay as you go";
+  const filter: PackageFilter = {
+    ...(country ? { countries: [country], ...KINDS[kind] } : { region: code }),
+    ...(isMetered ? {} : { minDataBytes: gigabytes * GB, minValidityDays: days, bestOnly }),
+  };
+  const query = useQuery(Plans, { variables: { filter }, fetchPolicy: "cache-and-network" });
+  // A pay-as-you-go fee buys no data, so it would mislead in a list of prices.
+  const plans = query.data?.packages.nodes.filter(
+    (plan) => (plan.allowance === "PAY_AS_YOU_GO") === isMetered,
+  );
 
   function close() {
     choose(undefined);
@@ -40,18 +72,30 @@ export function Destination({ code }: { code: string }) {
       <Header title={place?.name ?? "Plans"} back="/explore">
         <Balance />
       </Header>
-      <div className="segments" role="group" aria-label="Kind of plan">
-        {KINDS.map((each) => (
-          <button key={each} aria-pressed={each === kind} onClick={() => setKind(each)}>
-            {each}
-          </button>
-        ))}
+      <div className="stack">
+        {country && (
+          <div className="segments" role="group" aria-label="Kind of plan">
+            {(Object.keys(KINDS) as Kind[]).map((each) => (
+              <button key={each} aria-pressed={each === kind} onClick={() => setKind(each)}>
+                {each}
+              </button>
+            ))}
+          </div>
+        )}
+        <div className="filters" hidden={isMetered}>
+          <AtLeast what="data" unit="GB" steps={[1, 3, 5, 10, 20]} onChange={setGigabytes} />
+          <AtLeast what="length" unit="days" steps={[3, 7, 15, 30]} onChange={setDays} />
+          <label>
+            <input type="checkbox" checked={bestOnly} onChange={() => setBestOnly(!bestOnly)} />
+            Best only
+          </label>
+        </div>
+        {plans ? <PlanList plans={plans} onChoose={choose} /> : <Pending query={query} />}
+        {plans?.length === 0 && <Empty icon="globe" title="No plans of this kind here" />}
       </div>
-      {plans ? <PlanList plans={plans} onChoose={choose} /> : <Pending query={query} />}
-      {plans?.length === 0 && <Empty icon="globe" title="No plans of this kind here" />}
       {chosen && (
         <Sheet title={`eSIM for ${place?.name ?? code}`} onClose={close}>
-          <Checkout plan={chosen} />
+          <Checkout plan={chosen} country={country} />
         </Sheet>
       )}
     </>

@@ -15,7 +15,7 @@ import { TopUpSheet } from "../parts/TopUpSheet";
 
 const EsimById = graphql(`
   query EsimById($id: ID!) {
-    esim(id: $id) { ...EsimState installation { ...Install } }
+    esim(id: $id) { ...EsimState phoneNumber simPin installation { ...Install } }
   }
 `);
 
@@ -66,7 +66,7 @@ export function Esim({ id }: { id: string }) {
       <Header title={esim.nickname ?? "Your eSIM"} back="/esims" />
       <div className="stack">
         <section className="card feature" aria-label="Status" aria-live="polite">
-          <EsimSummary esim={esim} title={esim.package?.name ?? esimName(esim)} />
+          <EsimSummary esim={esim} title={esim.purchasedPackage?.name ?? esimName(esim)} />
         </section>
         {esim.suspensionCauses.map((cause) => (
           <p key={cause} className="muted">
@@ -85,6 +85,14 @@ export function Esim({ id }: { id: string }) {
           })}
         </div>
         <Problem message={problem} />
+        {(esim.phoneNumber || esim.simPin) && (
+          <dl className="card facts">
+            {esim.phoneNumber && <dt>Phone number</dt>}
+            {esim.phoneNumber && <dd>{esim.phoneNumber}</dd>}
+            {esim.simPin && <dt>SIM PIN</dt>}
+            {esim.simPin && <dd>{esim.simPin}</dd>}
+          </dl>
+        )}
         {esim.installation && esim.status !== "TERMINATED" && (
           <Install installation={esim.installation} />
         )}

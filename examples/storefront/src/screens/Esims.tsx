@@ -8,11 +8,12 @@ import { Empty, Pending } from "../parts/states";
 
 const MyEsims = graphql(`
   query MyEsims {
-    me { id esims(first: 50) { nodes { ...EsimState } } }
+    me { id esims(first: 50) { nodes { ...EsimBasics ...EsimUsage @defer } } }
   }
 `);
 
 export function Esims() {
+  // The list draws at once, and each usage bar fills in as its provider answers.
   // A provider that is down spoils only its own eSIMs' usage, so partial data is worth showing.
   const query = useQuery(MyEsims, { fetchPolicy: "cache-and-network", errorPolicy: "all" });
   const esims = query.data?.me?.esims.nodes;

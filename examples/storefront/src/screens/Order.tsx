@@ -1,7 +1,7 @@
 import { useQuery, useSubscription } from "@apollo/client/react";
 import { graphql } from "../gql";
 import type { OrderStateFragment } from "../gql/graphql";
-import { Icon } from "../parts/Icon";
+import { Outcome, type Stage } from "../parts/Outcome";
 import { Pending } from "../parts/states";
 
 const OrderById = graphql(`
@@ -16,21 +16,23 @@ const OrderUpdated = graphql(`
   }
 `);
 
-type Progress = { stage: "waiting" | "done" | "failed"; title: string; detail?: string };
+type Progress = { stage: Stage; title: string; detail?: string };
 
-const progress = (stage: Progress["stage"], title: string, detail?: string): Progress => ({
+const progress = (stage: Stage, title: string, detail?: string): Progress => ({
   stage,
   title,
   detail,
 });
 
-function progressOf({ kind, status, failure, refund, price }: OrderStateFragment): Progress {
+function progressOf(order: OrderStateFragment): Progress {
+  const { kind, status, failure, refund, price } = order;
+  const back = order.payment === "CARD" ? "on its way back to your card" : "back in your wallet";
   switch (refund?.status) {
     case "PENDING":
     case "NEEDS_REVIEW":
       return progress("waiting", "Refund on its way", "You can leave this screen.");
     case "COMPLETED":
-      return progress("done", "Refunded", `${refund.amount?.formatted} is back in your wallet.`);
+      return progress("done", "Refunded", `${refund.amount?.formatted} is ${back}.`);
     case "FAILED":
       return progress("failed", "Not refunded", refund.failure?.message);
   }
@@ -67,23 +69,14 @@ export function Order({ id }: { id: string }) {
   const { stage, title, detail } = shown;
   const esim = order.refund?.status === "COMPLETED" ? null : order.esim;
   return (
-    <div className="outcome">
-      <div className="empty" role="status">
-        <span className={`emblem ${stage}`}>
-          <Icon name={({ waiting: "sim", done: "check", failed: "cross" } as const)[stage]} />
-        </span>
-        <h1>{title}</h1>
-        <p>
-          {order.package?.name}
-          <br />
-          {detail}
-        </p>
-      </div>
-      {stage !== "waiting" && (
-        <a className="button" href={esim ? `#/esims/${esim.id}` : "#/explore"}>
-          {esim ? "Open the eSIM" : "Back to destinations"}
-        </a>
-      )}
-    </div>
+    <Outcome
+      stage={stage}
+      title={title}
+      next={esim ? [`/esims/${esim.id}`, "Open the eSIM"] : ["/explore", "Back to destinations"]}
+    >
+      {order.purchasedPackage?.name}
+      <br />
+      {detail}
+    </Outcome>
   );
 }

@@ -1,9 +1,11 @@
 import { useQuery } from "@apollo/client/react";
 import { useEffect } from "react";
+import { useAction } from "../api/action";
+import { useCardOptions, useStartCardPayment } from "../api/cards";
 import { date } from "../format";
 import { graphql } from "../gql";
 import { Header } from "../parts/Header";
-import { Empty, Pending } from "../parts/states";
+import { Empty, Pending, Problem } from "../parts/states";
 
 const Ledger = graphql(`
   query Ledger {
@@ -41,6 +43,7 @@ export function Wallet() {
               <small>{wallet.held.formatted} held for orders</small>
             )}
           </section>
+          <Deposit />
           {wallet.transactions.nodes.length === 0 && (
             <Empty icon="wallet" title="No payments yet" />
           )}
@@ -60,6 +63,30 @@ export function Wallet() {
       ) : (
         <Pending query={query} />
       )}
+    </>
+  );
+}
+
+/** Only where the operator has switched deposits on. */
+function Deposit() {
+  const options = useCardOptions();
+  const startCardPayment = useStartCardPayment();
+  const { run, busy, problem } = useAction();
+  if (!options?.walletDeposits) return null;
+  return (
+    <>
+      <form
+        className="card promo"
+        onSubmit={(event) => {
+          event.preventDefault();
+          const walletAmount = String(new FormData(event.currentTarget).get("amount"));
+          void run(() => startCardPayment({ walletAmount }));
+        }}
+      >
+        <input name="amount" type="number" step="any" aria-label="Amount" placeholder="Amount" required />
+        <button disabled={busy}>Add by card</button>
+      </form>
+      <Problem message={problem} />
     </>
   );
 }
