@@ -109,7 +109,7 @@ test("choose, buy, scan, use, top up, suspend and resume", async (t) => {
 
   await page.follow("Explore");
   await page.follow(/^Japan/);
-  await page.press(/^Unlimited/);
+  await page.press(/^2 GB a day/);
   await page.press("Pay $20.00");
   assert.match(await page.getByRole("alert").innerText(), /wallet/i);
 
@@ -137,11 +137,12 @@ test("search as travellers type, and see only the best offers with their facts",
   await search("japn");
   await page.follow(/^Japan/);
 
-  const plans = page.getByRole("button", { name: /\$/ });
-  await page.sees("Starts at purchase");
-  const best = await plans.count();
+  const plans = page.getByRole("button", { name: /^1 GB 7 days/ });
+  await plans.getByText("$2.13", { exact: true }).waitFor();
+  assert.equal(await plans.count(), 1);
   await page.getByLabel("Best only").uncheck();
-  await eventually(async () => (await plans.count()) > best);
+  await page.sees("Starts at purchase");
+  assert.equal(await plans.count(), 3);
   await page.press(/Starts at purchase/);
   await page.getByRole("dialog").getByText("At purchase").waitFor();
   assert.deepEqual(page.crashes, []);
@@ -268,6 +269,7 @@ test("the list of eSIMs is drawn before a slow provider has told their usage", a
 test("a slow order settles on the screen, and so does its refund", async (t) => {
   const page = await visit(t, "#/explore/JP");
   await control("/esimdatastore/faults", { kind: "stay_pending", route: "purchase", times: 1 });
+  await page.getByLabel("Best only").uncheck();
   await page.press(/^500 MB/);
   const stream = page.waitForResponse((reply) =>
     reply.request().postData()?.includes("orderUpdated"),
@@ -301,14 +303,14 @@ test("paying again after lost replies and a reload buys one eSIM", async (t) => 
     return unknownHash ? route.fulfill({ response }) : route.abort();
   });
 
-  await page.press(/^2 GB/);
+  await page.press(/^2 GB 15 days/);
   await page.press("Pay $3.50");
   await page.sees("It is safe to try again");
   assert.equal(await orders(), earlier + 1);
 
   await page.unroute("**/graphql");
   await page.reload();
-  await page.press(/^2 GB/);
+  await page.press(/^2 GB 15 days/);
   await page.press("Pay $3.50");
   await page.sees("Your eSIM is ready");
   assert.equal(await orders(), earlier + 1);
