@@ -19,6 +19,8 @@ after(async () => {
 
 const PROOFS = {
   Browse: (data) => data.packages.nodes.length === 5,
+  Search: (data) => data.places[0].code === "ID" && data.packages.nodes.length > 0,
+  Trip: (data) => data.planTrip.legs.length > 1,
   Buy: (data) => data.purchaseEsim.order.status === "COMPLETED",
   HomeScreen: (data) => data.me.esims.nodes.length === 6,
   TopUp: (data) => data.topUpEsim.order.esim.usage.totalBytes === 6 * 2 ** 30,

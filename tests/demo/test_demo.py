@@ -26,7 +26,15 @@ async def stops_cleanly(demo, number, folder):
 async def test_every_tab_runs_as_it_is_in_any_order_and_more_than_once(http, tmp_path):
     async with running_demo(http, tmp_path) as demo:
         tabs = tabs_in((await demo.page()).text)
-        assert set(tabs) == {"Browse", "HomeScreen", "Subscribe", "Operator", *CHANGES}
+        assert set(tabs) == {
+            "Browse",
+            "Search",
+            "Trip",
+            "HomeScreen",
+            "Subscribe",
+            "Operator",
+            *CHANGES,
+        }
 
         me = (await demo.run(tabs["HomeScreen"]))["me"]
         esims = me["esims"]["nodes"]
@@ -62,6 +70,8 @@ async def test_every_tab_runs_as_it_is_in_any_order_and_more_than_once(http, tmp
         assert results["Refund"]["refund"]["status"] == "COMPLETED"
         assert len((await demo.run(tabs["HomeScreen"]))["me"]["orders"]["nodes"]) == 7
         assert len((await demo.run(tabs["Browse"]))["packages"]["nodes"]) == 5
+        assert (await demo.run(tabs["Search"]))["places"][0]["code"] == "ID"
+        assert len((await demo.run(tabs["Trip"]))["planTrip"]["legs"]) > 1
         imported = 3 * len(ALL_PROVIDERS)
         assert (await demo.run(tabs["Operator"]))["unassignedEsims"]["totalCount"] == imported
 

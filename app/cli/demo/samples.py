@@ -48,6 +48,7 @@ class _Trip:
     used: int = 0
 
 
+_FEATURED = ("JP", "europe", "US", "TH", "TR", "worldwide")
 _UNUSED = _Trip("esimtech", "IT", "Rome, maybe")
 _METERED = _Trip("nxtl", "GB", "Work phone", 350 * MB)
 _LOW = _Trip("esimfly", "PT", "Lisbon weekend", 4300 * MB)
@@ -63,6 +64,7 @@ _TRIPS = (
 
 async def seed(services: Services, sandbox: Sandbox) -> Samples:
     await asyncio.gather(*(_pull(services, slug) for slug in services.providers.slugs))
+    await services.merchandising.update_settings(featured_places=_FEATURED)
     traveller = await _subscriber(services, "traveller", "Sample Traveller", 250)
     newcomer = await _subscriber(services, "newcomer", "Sample Newcomer", 25)
     # All are placed before any is waited for, as some providers take a second to deliver.

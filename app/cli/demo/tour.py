@@ -13,6 +13,8 @@ def tour(samples: Samples, operator_key: str) -> list[Tab]:
 
     return [
         tab("browse", country="Japan"),
+        tab("search", text="bali 5gb"),
+        tab("trip"),
         tab("buy", packageId=samples.package_id, key="my-first-order"),
         tab("home_screen"),
         tab("top_up", esimId=samples.low_esim_id, packageId=samples.top_up_id, key="more-data"),
