@@ -1,4 +1,6 @@
-"""Where cards meet other features: syncs, reviews, deposits, disputes and promo codes."""
+"""Where cards meet other features: syncs, reviews, deposits and disputes."""
+
+import pytest
 
 from tests.finance.steps import report
 from tests.orders.steps import reprice, until_refund
@@ -34,6 +36,7 @@ async def test_a_top_up_that_waits_for_its_payer_is_not_bought_at_a_higher_cost(
     await until_payment(subscriber, refused, status="CANCELED")
 
 
+@pytest.mark.both_stores
 async def test_a_refund_that_waits_at_stripe_does_not_hold_up_its_esim(world):
     gateway = await card_gateway(world, providers=["esimtech"])
     sandbox, operator = world.sandbox, gateway.operator
@@ -86,3 +89,39 @@ async def test_a_refund_that_is_completed_by_hand_and_in_the_dashboard_is_booked
     await sandbox.change_payment(payment["intent"], "fail_refund")
     await until_payment(operator, payment, STAFF_VIEW, attention="REFUND_FAILED")
     assert amount((await report(operator))["totals"]["subscriberRefunds"]) == 0
+
+
+async def test_a_dispute_that_is_won_after_the_refund_leaves_nobody_charged_for_nothing(world):
+    gateway = await card_gateway(world)
+    sandbox, operator = world.sandbox, gateway.operator
+    subscriber, package = await operator.subscriber(credit=0), await operator.package("esimfly")
+    payment = await paid(subscriber, sandbox, package)
+    await sandbox.change_payment(payment["intent"], "dispute")
+    await until_payment(operator, payment, STAFF_VIEW, attention="DISPUTED")
+    await operator.must("dismissCardPaymentAttention", paymentId=payment["id"], reason="Answered.")
+    order = (await operator.refund(payment["order"]))["order"]
+    assert (amount(order["refund"]["amount"]), order["esim"]["status"]) == (0, "TERMINATED")
+
+    await sandbox.change_payment(payment["intent"], "win_dispute")
+
+    won = await until_payment(operator, payment, STAFF_VIEW, disputeStatus="won")
+    assert won["attention"] == "PAID_UNDELIVERED"
+
+
+@pytest.mark.both_stores
+async def test_a_deposits_chargeback_suspends_what_it_paid_for(world):
+    gateway = await card_gateway(world, stripe__wallet_deposits=True)
+    sandbox, operator = world.sandbox, gateway.operator
+    package = await operator.package("esimfly")
+    subscriber = await operator.subscriber(credit=amount(package["price"]))
+    esims = [(await subscriber.buy(package))["esim"]]
+    spent, unspent = [await paid(subscriber, sandbox, walletAmount="20") for _ in "ab"]
+    esims.append((await subscriber.buy(package))["esim"])
+
+    async def causes_after_chargeback(deposit):
+        await sandbox.change_payment(deposit["intent"], "dispute")
+        await until_payment(operator, deposit, STAFF_VIEW, attention="DISPUTED")
+        return [(await subscriber.esim(each))["suspensionCauses"] for each in esims]
+
+    assert await causes_after_chargeback(unspent) == [[], []]
+    assert await causes_after_chargeback(spent) == [[], ["OPERATOR"]]
