@@ -5,24 +5,29 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Self
 
+from sqlmodel import col, select
+
 from app.access.caller import SYSTEM
 from app.core import clock
 from app.core.errors import Refusal
 from app.esims.suspension import Suspensions
 from app.events.journal import money_data
 from app.events.tables import EventType
-from app.infra.database import Transaction
+from app.infra.database import Queries, Transaction
 from app.infra.jobs import BackOff, Jobs, Lease
 from app.orders.book import read_order
 from app.orders.records import refunds_of
 from app.orders.repayment import ADVANCE_REFUND
-from app.orders.tables import RefundStatus
+from app.orders.tables import Order, OrderStatus, Payment, RefundStatus
 from app.orders.writes import read_write
 from app.payments.book import PaymentBook, lock_payment
 from app.payments.processor import CardProcessor, CardRefund, Dispute
 from app.payments.tables import Attention, CardEntryKind, CardPayment
 from app.providers.errors import ProviderError, Rejected
 from app.subscribers.tables import Subscriber
+from app.trade.facts import esim_histories
+from app.trade.refunds import refund_amount
+from app.wallets.ledger import wallet_of
 from app.wallets.tables import EntryKind
 
 _FEE_AWAITED_SECONDS = 3 * 86_400
@@ -121,16 +126,15 @@ class Aftermath:
         told = {"disputeStatus": status, "disputed": money_data(payment.disputed)}
         await book.record(tx, EventType.PAYMENT_DISPUTED, payment, **told)
         charged_back = totals.disputed > before.disputed_minor
-        if charged_back and self.suspend_on_dispute and payment.order_id:
-            await self._suspend(tx, payment.order_id)
+        if charged_back and self.suspend_on_dispute:
+            for esim_id in await _left_unpaid(tx, before, payment):
+                with suppress(Refusal):  # it has ended, or its provider cannot suspend
+                    await self.suspensions.suspend_in(tx, SYSTEM, esim_id)
         if charged_back or before.dispute_status is None:
             payment = await book.flag(tx, payment, Attention.DISPUTED)
+        elif totals.disputed < before.disputed_minor and await _was_refunded_short(tx, payment):
+            payment = await book.flag(tx, payment, Attention.PAID_UNDELIVERED)
         return payment
-
-    async def _suspend(self, tx: Transaction, order_id: str) -> None:
-        if esim_id := (await read_order(tx, order_id)).esim_id:
-            with suppress(Refusal):  # it has ended, or its provider cannot suspend
-                await self.suspensions.suspend_in(tx, SYSTEM, esim_id)
 
     async def _follow_own_refund(
         self, tx: Transaction, payment: CardPayment, refunds: Sequence[CardRefund]
@@ -163,6 +167,30 @@ class Aftermath:
         payment = await self.book.change(tx, payment, **noted)
         await self.book.record(tx, EventType.PAYMENT_REFUNDED, payment)
         return payment
+
+
+async def _left_unpaid(db: Queries, before: CardPayment, payment: CardPayment) -> list[str]:
+    """The eSIMs that a chargeback has taken the money for, in the order in which to lock them."""
+    paid_for = col(Order.id) == payment.order_id
+    if payment.is_deposit:
+        wallet = await wallet_of(db, payment.subscriber_id)
+        if wallet.balance_minor >= _reversed(payment) - _reversed(before):
+            return []
+        since = col(Order.created_at) >= payment.created_at
+        paid_for = since & (col(Order.payment) == Payment.WALLET)
+    orders = select(Order.esim_id).filter_by(subscriber_id=payment.subscriber_id)
+    esim_ids = await db.scalars(orders.where(paid_for, Order.status != OrderStatus.FAILED))
+    return sorted(set(filter(None, esim_ids)))
+
+
+async def _was_refunded_short(db: Queries, payment: CardPayment) -> bool:
+    """A refund leaves out what was charged back, which is owed again once the dispute is won."""
+    order = await read_order(db, payment.order_id) if payment.order_id else None
+    if order is None or order.esim_id is None:
+        return False
+    history = (await esim_histories(db, [order.esim_id]))[order.esim_id]
+    refund = history.refunds.get(order.id)
+    return refund is not None and refund.amount < refund_amount(order, history)
 
 
 def _made_outside(refunds: Sequence[CardRefund]) -> list[CardRefund]:

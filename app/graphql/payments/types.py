@@ -28,7 +28,7 @@ enum(
     name="CardPaymentAttention",
     AUTHORIZATION_EXPIRING="Its order has not settled, and the authorization ends within a day.",
     DELIVERED_UNPAID="The order was delivered, but the card could not be charged in full.",
-    PAID_UNDELIVERED="The card was charged for nothing, and the gateway could not refund it.",
+    PAID_UNDELIVERED="The card was charged for nothing, and the gateway has not refunded it.",
     REFUND_FAILED="A refund came back from the bank, so the subscriber is still owed the money.",
     DISPUTED="The cardholder has disputed it. Answer in Stripe's dashboard.",
     UNSETTLED="Stripe has not taken several tries to capture or cancel it. The gateway goes on.",
