@@ -35,7 +35,9 @@ class Row:
 
 
 def table(rows: Sequence[Row]) -> str:
-    return "\n".join(["| Work | Median | Range |", "|---|--:|--:|", *map(Row.markdown, rows)])
+    rounds = max(len(row.samples) for row in rows)
+    head = f"| Work | Median of {rounds} rounds | Range |" if rounds > 1 else "| Work | Result | |"
+    return "\n".join([head, "|---|--:|--:|", *map(Row.markdown, rows)])
 
 
 def note(text: str) -> None:

@@ -41,7 +41,6 @@ class Plan:
         if self.quick:
             return "A quick run checks the answers. Its figures mean nothing."
         return (
-            f"Each figure is the median of {self.rounds} rounds, in which the servers take turns. "
-            f"A round of load lasts {self.seconds} s, and a multiple is taken within each round. "
-            "Memory is read once."
+            f"The servers take turns in each round, and a round of load lasts {self.seconds} s. "
+            "A multiple is taken within each round. Memory is read once."
         )
