@@ -11,7 +11,6 @@ from app.cli.running import Host, Port, listen
 from app.cli.stores import setting_warnings
 from app.core.faults import BadSetting
 from app.infra.logs import configure_logging
-from app.infra.redis import RedisDown
 from app.server import uvicorn_options
 from app.settings import Settings, load_settings
 from app.wiring import open_stores, wire
@@ -35,11 +34,8 @@ def serve(
     if workers > 1 and settings.redis_url is None:
         raise BadSetting("ESIM_REDIS_URL: is required with several workers, to share rate budgets")
     listen(host, port).close()
-    configure_logging("debug" if settings.log_level == "debug" else "error", settings.log_format)
-    asyncio.run(
-        _prepare_stores(settings)
-    )  # here, where a failure is one line and not one per worker
-    configure_logging(settings.log_level, settings.log_format)
+    # Here, where a failure is one line and not one per worker.
+    asyncio.run(_prepare_stores(settings))
     with tempfile.TemporaryDirectory(prefix="esim-metrics-") as shared:
         if workers > 1:
             os.environ["PROMETHEUS_MULTIPROC_DIR"] = shared
@@ -53,9 +49,5 @@ def serve(
 async def _prepare_stores(settings: Settings) -> None:
     async with open_stores(wire(settings)) as services:
         await services.db.check_writable()
-        try:
-            if services.redis:
-                await services.redis.ping()
-        except RedisDown as error:
-            if error.is_cluster:  # any other trouble may pass, and the workers will log it
-                raise BadSetting(f"ESIM_REDIS_URL: {error}") from None
+        if services.redis:
+            await services.redis.refuse_cluster()

@@ -23,6 +23,7 @@ from redis.exceptions import (
 )
 from redis.exceptions import TimeoutError as RedisTimeout
 
+from app.core.faults import BadSetting
 from app.infra.unreachable import why_unreachable
 
 log = structlog.get_logger()
@@ -37,10 +38,6 @@ _PUBLISH_ON_PRIMARY = "redis.call('DEL', KEYS[1]) return redis.call('PUBLISH', A
 
 class RedisDown(Exception):
     """Redis failed just now, or has not been seen back since it did. It carries the reason."""
-
-    @property
-    def is_cluster(self) -> bool:
-        return self.args == (_CLUSTER,)
 
 
 class SharedRedis:
@@ -75,6 +72,14 @@ class SharedRedis:
         """Raises RedisDown unless it answers, and could do our work."""
         with self.guard():
             await self._try_a_write()
+
+    async def refuse_cluster(self) -> None:
+        """Raises BadSetting. Any other trouble may pass, and is logged by whoever meets it."""
+        try:
+            await self._try_a_write()
+        except (RedisError, OSError) as error:
+            if _explain(error) == _CLUSTER:
+                raise BadSetting(f"ESIM_REDIS_URL: {_CLUSTER}") from None
 
     async def publish(self, channel: str, message: bytes) -> None:
         with self.guard() as client:

@@ -255,7 +255,7 @@ class Servers:
 
 @asynccontextmanager
 async def own_servers():
-    # Not under pytest's folder, which another user cannot enter.
-    with tempfile.TemporaryDirectory(prefix="esim-servers-") as folder:
+    # Not under pytest's folder or TMPDIR, which another user may not be able to enter.
+    with tempfile.TemporaryDirectory(prefix="esim-servers-", dir="/tmp") as folder:
         async with AsyncExitStack() as stack:
             yield Servers(stack, hand_over(Path(folder)))

@@ -103,3 +103,23 @@ async def test_silent_connections_are_cut_and_a_slow_statement_is_not(hosted, se
     await until_readiness(gateway, code=200)
     assert (await slow).total_seconds() >= SILENT_SECONDS + 3
     assert len(await hosted.sandbox.sales("esimfly")) == 4
+
+
+async def test_a_slow_statement_is_left_alone_on_a_server_that_is_full(servers, monkeypatch):
+    monkeypatch.setattr("app.infra.postgres.watchdog.SILENT_SECONDS", 2.5)
+    postgres = await servers.postgres()
+
+    async def slow_read(user, connections):
+        await postgres.sql(f"CREATE USER {user} CONNECTION LIMIT {connections}")
+        db = Database(postgres.url.replace("postgres@", f"{user}@"))
+        try:
+            if connections > 1:
+                await db.write(sa.select(1))  # which leaves one idle, to ask on
+            return await db.scalar(sa.text("SELECT clock_timestamp() - now() FROM pg_sleep(5)"))
+        finally:
+            await db.close()
+
+    took = await asyncio.gather(slow_read("alone", 1), slow_read("paired", 2))
+
+    assert all(each.total_seconds() >= 5 for each in took)
+    assert "too many connections" in postgres.log.read_text()

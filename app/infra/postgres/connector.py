@@ -23,6 +23,10 @@ TAKES_WRITES = "current_setting('transaction_read_only') = 'off'"
 _ABOUT_THE_SERVER = f"SELECT {TAKES_WRITES}, pg_postmaster_start_time()"
 
 
+class ServerFull(DatabaseDown):
+    """It answers, but has no connection to spare."""
+
+
 class Connector:
     def __init__(self, address: Address, on_new_primary: Callable[[], None]) -> None:
         self._on_new_primary = on_new_primary
@@ -39,12 +43,17 @@ class Connector:
 
     async def connect(self, *, prepares: bool = True) -> asyncpg.Connection:
         """Raises DatabaseDown, with the reason of each host."""
-        reasons, standby = [], None
+        reasons, standby, failure = [], None, DatabaseDown
         for host in list(self._hosts):
             try:
                 connection, takes_writes = await self._open(host, prepares)
             except (OSError, asyncpg.PostgresError, asyncpg.InterfaceError, UnicodeError) as error:
                 reasons.append(_explain(error))
+                if isinstance(error, asyncpg.TooManyConnectionsError):
+                    failure = ServerFull
+                continue
+            except KeyError:  # as in a container, whose user has no name to fall back on
+                reasons.append("the URL names no user")
                 continue
             except (ValueError, configparser.Error):
                 reasons.append("a PG* variable or the service file holds a bad value")
@@ -64,7 +73,7 @@ class Connector:
                 return (await self._open(standby, prepares))[0]
             except (OSError, asyncpg.PostgresError, asyncpg.InterfaceError) as error:
                 reasons = [_explain(error)]
-        raise DatabaseDown("; ".join(dict.fromkeys(reasons)))
+        raise failure("; ".join(dict.fromkeys(reasons)))
 
     async def _open(
         self, host: tuple[str | None, int | None], prepares: bool

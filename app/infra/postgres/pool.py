@@ -114,6 +114,9 @@ class Pool:
         connection.since = time.monotonic()
         self._idle.append(connection)
 
+    def take_idle(self) -> Connection | None:
+        return self._idle.pop() if self._idle else None
+
     def retire_all(self) -> None:
         """Close the idle connections now, and the others when their users are done."""
         for connection in self.connections:
@@ -146,7 +149,10 @@ class Pool:
 
     async def _open(self) -> None:
         try:
-            connection = Connection(await self._connector.connect(), self._on_lost)
+            try:
+                connection = Connection(await self._connector.connect(), self._on_lost)
+            finally:
+                self._opening.discard(asyncio.current_task())
         except DatabaseDown as error:
             # A server or pooler that is merely full still serves the connections that we have.
             self._grow_after = time.monotonic() + _AFTER_REFUSAL_SECONDS
@@ -156,5 +162,3 @@ class Pool:
         else:
             self.connections.add(connection)
             self.release(connection)
-        finally:
-            self._opening.discard(asyncio.current_task())

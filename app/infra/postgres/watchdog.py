@@ -12,12 +12,14 @@ import asyncpg
 import structlog
 
 from app.core.faults import DatabaseDown
-from app.infra.postgres.connector import Connector
+from app.infra.postgres.connector import Connector, ServerFull
 from app.infra.postgres.pool import Connection, Pool
 
 log = structlog.get_logger()
 
 SILENT_SECONDS = 5.0
+# When a full server cannot be asked. Not for ever: our own dead connections may be what fills it.
+_UNASKED_SECONDS = 20.0
 _ASKING_SECONDS = 3.0
 _LOOK_SECONDS = 10.0
 # Found by text, as a pooler hides which process is ours. The server keeps only the beginning.
@@ -52,7 +54,7 @@ async def _cut_silent(connector: Connector, pools: Sequence[Pool]) -> None:
             for each in pool.connections
             if each.awaited_sql and each.since < overdue
         }
-        if waiting and (silent := await _silent(connector, waiting)):
+        if waiting and (silent := await _silent(connector, pools, waiting)):
             log.warning("database.silent", connections=len(silent))
             for pool in pools:
                 pool.retire_all()
@@ -60,28 +62,44 @@ async def _cut_silent(connector: Connector, pools: Sequence[Pool]) -> None:
                 connection.driver.terminate()
 
 
-async def _silent(connector: Connector, waiting: dict[Connection, float]) -> list[Connection]:
-    running = await _long_running(connector)
+async def _silent(
+    connector: Connector, pools: Sequence[Pool], waiting: dict[Connection, float]
+) -> list[Connection]:
+    running = await _long_running(connector, pools)
     silent = []
     for connection, since in waiting.items():
         if connection.awaited_sql is None or connection.since != since:
             continue  # answered meanwhile
-        if connection.awaited_sql.startswith(running):
+        if running and connection.awaited_sql.startswith(running):
             connection.since = time.monotonic()
-        else:
+        elif running is not None or time.monotonic() - since > _UNASKED_SECONDS:
             silent.append(connection)
     return silent
 
 
-async def _long_running(connector: Connector) -> tuple[str, ...]:
+async def _long_running(connector: Connector, pools: Sequence[Pool]) -> tuple[str, ...] | None:
+    """Empty if the server does not answer either, and None if it is too full to be asked."""
     try:
         driver = await connector.connect()
-    except DatabaseDown:
-        return ()
+    except DatabaseDown as error:
+        for pool in pools:
+            if idle := pool.take_idle():
+                try:
+                    return await _ask(idle.driver)
+                finally:
+                    pool.release(idle)
+        return None if isinstance(error, ServerFull) else ()
     try:
-        rows = await driver.fetch(_LONG_RUNNING, timeout=_ASKING_SECONDS)
-        return tuple(query for (query,) in rows)
-    except (OSError, asyncpg.PostgresError, asyncpg.InterfaceError, asyncpg.InternalClientError):
-        return ()
+        return await _ask(driver)
     finally:
         driver.terminate()
+
+
+async def _ask(driver: asyncpg.Connection) -> tuple[str, ...]:
+    try:
+        return tuple(
+            query for (query,) in await driver.fetch(_LONG_RUNNING, timeout=_ASKING_SECONDS)
+        )
+    except (OSError, asyncpg.PostgresError, asyncpg.InterfaceError, asyncpg.InternalClientError):
+        driver.terminate()
+        return ()
