@@ -132,6 +132,15 @@ test("search as travellers type, and see only the best offers with their facts",
     await search(typed);
     await page.getByRole("link", { name: found }).waitFor();
   }
+  await search("");
+  await page.press("Does my phone take an eSIM?");
+  await page.getByLabel("Your phone").fill("pixel 8");
+  await page.sees("Pixel 8 Pro");
+  await page.getByLabel("Your phone").fill("rotary dial");
+  await page.sees("It is not on our list");
+  await page.press("Close");
+  await page.getByRole("dialog").waitFor({ state: "detached" });
+
   await search("tokyo 5gb");
   await page.getByRole("button", { name: /^Japan.* 5 GB 30 days/ }).first().waitFor();
   await search("japn");

@@ -28,13 +28,15 @@ from app.core.money import Money
 from app.infra.database import Database, Transaction
 from app.infra.hub import Hub
 from app.infra.state import read_state, write_state
+from app.providers.protocol import Refunds
 from app.providers.registry import Providers
-from app.providers.values import Offer
+from app.providers.values import Capability, Offer
 
 log = structlog.get_logger()
 
 _VERSION = "catalog.version"
 _WATCH_SECONDS = 1.0
+_NO_REFUND = "A top-up cannot be refunded."
 
 
 @dataclass(frozen=True, slots=True)
@@ -112,6 +114,9 @@ class Catalog:
         It has the id under which the catalogue would sell the same offer, and that id's rules."""
         if bought and not offer.countries and not offer.region:
             offer = replace(offer, countries=bought.offer.countries, region=bought.offer.region)
+        refunds = self._providers.find(provider, Refunds)
+        if refunds and not refunds.refund_policy.top_ups:
+            offer = replace(offer, lacks={**offer.lacks, Capability.REFUND: _NO_REFUND})
         rules, twin = self.edition.rules, package_id(provider, offer.code)
         package = rules.package(twin, provider, self._as_shown(provider, offer))
         return None if package is None or rules.hides(package, top_up=True) else package

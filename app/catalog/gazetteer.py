@@ -192,6 +192,7 @@ def _cities() -> Iterator[tuple[Source, str, Meaning]]:
     zones = [
         (zone.rpartition("/")[2].replace("_", " "), code)
         for zone, code in _zones_of_countries().items()
+        if code != "US" or zone.count("/") == 1  # the others are villages, such as New Salem
     ]
     for name, code in (*WELL_KNOWN, *zones):
         yield Source.COMMON, name, Meaning(code, name)

@@ -6,11 +6,12 @@ from decimal import Decimal
 
 import pytest
 
-from app.catalog.pricing import with_ending
+from app.catalog.pricing import Pricing, with_ending
 from app.core.money import Money
 from app.core.sizes import GB
-from tests.shop.steps import add_offers, listed, names, offer, price, refused_field
+from tests.shop.steps import AT_COST, add_offers, listed, names, offer, price, refused_field, usd
 from tests.support.client import amount, codes
+from tests.support.waiting import eventually
 
 PROBLEMS = """query($reason: PackageProblemReason, $after: String) {
   packageProblems(reason: $reason, first: 100, after: $after) {
@@ -76,6 +77,11 @@ async def test_floors_and_endings(gateway, operator, subscriber):
     order = await subscriber.buy(large)
     top_ups = await subscriber.top_up_packages(order["esim"])
     assert {each["price"]["amount"][-2:] for each in top_ups} <= {"49", "99"}
+    facts = "purchasedPackage { canRefund } topUpPackages { canRefund }"
+    assert await subscriber.esim(order["esim"], facts) == {
+        "purchasedPackage": {"canRefund": True},
+        "topUpPackages": [{"canRefund": False}] * len(top_ups),
+    }
     await update(operator, priceEndings=None, leastMargin=None, leastMarginPercent=None)
     assert await prices() == ["0.85", "3.05", "5.50"]
 
@@ -190,3 +196,34 @@ async def test_hiding_by_rule_and_the_reasons_for_being_off_sale(gateway, operat
         await operator.must("removeHidingRule", ruleId=rule["id"])
     assert codes(await operator.mutate("removeHidingRule", ruleId=rule["id"])) == ["NOT_FOUND"]
     assert set(whole) - set(await names(subscriber)) == {"Spelled"}
+
+
+def test_a_cost_finer_than_a_cent_is_rounded_once_and_never_undercut():
+    fine = offer("Fine", cost="1.01", exact_cost=Decimal("1.001"))
+    in_yen = Pricing("JPY", {"USD": Decimal(150)}, Decimal(0))
+    marked_up = replace(AT_COST, markup_percent=Decimal(100))
+
+    assert marked_up.package("id", "any", fine).price == usd("2.01")
+    assert in_yen.package("id", "any", fine).price == Money(152, "JPY")  # what the books will hold
+
+
+async def test_pay_as_you_go_shows_what_a_gigabyte_will_be_charged(world):
+    operator = (await world.gateway(metering_seconds=0.3)).operator
+    sandbox, subscriber = world.sandbox, await operator.subscriber()
+    package = await operator.package("nxtl")
+    await operator.must("setMarkup", scope="COUNTRY", target="JP", percent="50")
+    await operator.must("setMarkup", scope="PACKAGE", target=package["id"], percent="900")
+    shown = await subscriber.node(
+        "Package", package["id"], "canTopUp usagePrices { country pricePerGb { amount } }"
+    )
+    prices = {each["country"]: amount(each["pricePerGb"]) for each in shown["usagePrices"]}
+    assert not shown["canTopUp"]
+
+    esim = (await subscriber.buy(package))["esim"]
+    before, _ = await subscriber.wallet()
+    await sandbox.use(esim["iccid"], GB, "JP")
+
+    async def charged():
+        return before - (await subscriber.wallet())[0]
+
+    assert await eventually(charged, every=0.2) == prices["JP"]

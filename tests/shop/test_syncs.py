@@ -1,5 +1,6 @@
 """A provider's list may be wrong: too cheap, or suddenly empty."""
 
+import re
 from dataclasses import replace
 
 import pytest
@@ -99,3 +100,15 @@ async def test_the_scheduled_sync_warns_of_a_loss_and_confirms_it_alone(world, c
 
     await eventually(is_empty, every=0.1)
     assert 0 < caplog.text.index("catalog.sudden_loss") < caplog.text.index("loss_confirmed")
+
+
+@pytest.mark.slow
+async def test_check_tells_of_a_loss_and_names_what_has_no_countries(world, gateway):
+    with pytest.raises(SuddenLoss):
+        await gateway.services.syncer.store(STORE, [], clock.now())
+
+    told = (await world.command("check", regions__asia="JP,TH")).out
+
+    assert re.search(rf"warn +{STORE} +its list suddenly had only 0 usable packages", told)
+    assert re.search(r'warn .*"Europe" in ESIM_REGIONS.*Europe 5GB / 30 Days', told)
+    assert '"Asia"' not in told

@@ -1,4 +1,4 @@
-import type { EsimBasicsFragment, PlanFragment, ValidityStart } from "./gql/graphql";
+import type { EsimBasicsFragment, PlanFragment } from "./gql/graphql";
 
 export const MB = 2 ** 20;
 export const GB = 2 ** 30;
@@ -23,12 +23,6 @@ export const countryNames = (codes: string[]) =>
 
 export const esimName = (esim: EsimBasicsFragment) =>
   esim.nickname ?? esim.purchasedPackage?.name ?? "eSIM";
-
-export const STARTS: Record<ValidityStart, string> = {
-  PURCHASE: "at purchase",
-  INSTALLATION: "when installed",
-  FIRST_USE: "on first use",
-};
 
 export function allowance(plan: PlanFragment): string {
   if (plan.allowance === "PAY_AS_YOU_GO") return plan.name;

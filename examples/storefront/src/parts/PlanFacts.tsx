@@ -1,6 +1,12 @@
-import { allowance, count, countryNames, reach, size, speed, STARTS, terms } from "../format";
-import type { PlanFragment } from "../gql/graphql";
+import { allowance, count, countryNames, reach, size, speed, terms } from "../format";
+import type { PlanFragment, ValidityStart } from "../gql/graphql";
 import { Flag } from "./Flag";
+
+const STARTS: Record<ValidityStart, string> = {
+  PURCHASE: "At purchase",
+  INSTALLATION: "When installed",
+  FIRST_USE: "On first use",
+};
 
 const quota = (included: PlanFragment["sms"], noun: string) =>
   included && (included.count == null ? "Unlimited" : count(included.count, noun));
@@ -18,7 +24,7 @@ export function PlanFacts({ plan, country, topUp }: Props) {
   const { roamingDataBytes: abroad, homeCountries, countries } = plan;
   const rate = plan.usagePrices.find((each) => each.country === country);
   const facts = {
-    "Its days start": plan.starts && STARTS[plan.starts].replace(/^./, (c) => c.toUpperCase()),
+    "Its days start": plan.starts && STARTS[plan.starts],
     "After the daily quota": afterQuota(plan),
     [homeCountries.length ? `Outside ${countryNames(homeCountries)}` : "Abroad"]:
       abroad != null && size(abroad),

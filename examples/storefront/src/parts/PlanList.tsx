@@ -1,4 +1,4 @@
-import { allowance, count, countryNames, size, STARTS, terms } from "../format";
+import { allowance, count, countryNames, size, terms } from "../format";
 import type { PlanFragment } from "../gql/graphql";
 
 type Props = {
@@ -20,7 +20,8 @@ function tags(plan: PlanFragment) {
     !plan.countries.length && "Countries not listed",
   ];
   const merits = [
-    starts && starts !== "PURCHASE" && `Starts ${STARTS[starts]}`,
+    starts === "FIRST_USE" && "From first use",
+    starts === "INSTALLATION" && "From installation",
     plan.networkGeneration && `${plan.networkGeneration}G`,
     plan.voiceMinutes && "Calls",
     plan.sms && "Texts",
