@@ -114,7 +114,10 @@ class SupportMutations:
     )
     set_tier: EsimPayload = mutation("Move an eSIM to another tier.", set_tier, Scope.SUPPORT)
     terminate_esim: EsimPayload = mutation(
-        "End an eSIM for good. Nothing is refunded.", terminate, Scope.SUPPORT
+        "End an eSIM for good. Nothing is refunded, and the provider may refuse any refund "
+        "afterwards, so end an unused eSIM with `refundOrder`.",
+        terminate,
+        Scope.SUPPORT,
     )
     stop_renewal: EsimPayload = mutation(
         "Stop a recurring package renewing. The current instalment runs on.",
