@@ -4,7 +4,7 @@ import { readFile } from "node:fs/promises";
 import { after, afterEach, before, test } from "node:test";
 import { launch, PHONE } from "./support/browser.mjs";
 import { confirm, find, Operator, signIn } from "./support/console.mjs";
-import { ROOT, startDemo, stopAll } from "./support/processes.mjs";
+import { eventually, ROOT, startDemo, stopAll } from "./support/processes.mjs";
 
 const HOSTILE = "<img src=x onerror=alert(1)>";
 let browser, demo, operator, page;
@@ -97,6 +97,86 @@ test("an order in review is settled, and double clicks do nothing twice", async 
   await region("Wallet").getByText("$40.00").waitFor();
   await region("Orders").getByRole("link").click();
   await page.getByText("A person settled it as not carried out.").waitFor();
+});
+
+test("every other verdict on an order or a refund settles it", async () => {
+  const { id: subscriberId } = await operator.customer({ name: "Vera Dict" });
+  const control = async (method, path, body) => {
+    const response = await fetch(`${demo.sandbox}/${path}`, { method, body: JSON.stringify(body) });
+    assert.ok(response.ok, path);
+    return response.text();
+  };
+  const read = async (id) =>
+    (await operator.query(`{ order(id: "${id}") { status esim { iccid } refund { status } } }`))
+      .order;
+  async function buy(provider, search) {
+    const { packages } = await operator.query(`{
+      packages(filter: { provider: "${provider}", search: "${search}" }, first: 1) { nodes { id } }
+    }`);
+    const packageId = packages.nodes[0].id;
+    const input = { subscriberId, packageId, idempotencyKey: crypto.randomUUID(), waitSeconds: 30 };
+    return (await operator.mutate("purchaseEsim", input, "order { id }")).order.id;
+  }
+  async function strandedOrder() {
+    await control("POST", "esimfly/faults", { kind: "server_error", route: "purchase" });
+    await control("POST", "esimfly/faults", { kind: "no_funds", route: "purchase", times: null });
+    const id = await buy("esimfly", "japan 1gb");
+    await control("DELETE", "esimfly/faults");
+    return id;
+  }
+  async function strandedRefund() {
+    const orderId = await buy("esimtech", "Italy 3GB monthly");
+    const route = "stopResumeSubsRecurringPackage";
+    await control("POST", "esimtech/faults", { kind: "refuse", route });
+    await operator.mutate("refundOrder", { orderId, waitSeconds: 30 });
+    return orderId;
+  }
+  async function settle(id, label, values = {}) {
+    await visit(`order/${id}`);
+    await button(label).click();
+    await confirm(page, { ...values, Reason: "Looked it up" });
+    return read(id);
+  }
+  page = await signIn(browser, demo, (await operator.newKey("FINANCE")).secret);
+
+  const [ICCID] = JSON.parse(await control("POST", "esimfly/esims", { count: 1 })).iccids;
+  const delivered = await settle(await strandedOrder(), "It was delivered", { ICCID });
+  assert.deepEqual([delivered.status, delivered.esim.iccid], ["COMPLETED", ICCID]);
+
+  const retried = await strandedOrder();
+  await settle(retried, "Try again");
+  await eventually(async () => (await read(retried)).status === "COMPLETED");
+
+  const denied = await settle(await strandedRefund(), "It was not refunded");
+  const repaid = await settle(await strandedRefund(), "It was refunded");
+  assert.deepEqual([denied.refund.status, repaid.refund.status], ["FAILED", "COMPLETED"]);
+});
+
+test("a wallet is debited and corrected, and an eSIM is terminated", async () => {
+  const { id, esimId } = await operator.customer({ name: "Della Bit" });
+  const read = () =>
+    operator.query(`{
+      subscriber(id: "${id}") { wallet { balance { amount } } } esim(id: "${esimId}") { status }
+    }`);
+  const cents = ({ subscriber }) => Math.round(subscriber.wallet.balance.amount * 100);
+  const atFirst = await read();
+  page = await signIn(browser, demo, (await operator.newKey("FINANCE", "SUPPORT")).secret);
+  await visit(`subscriber/${id}`);
+
+  await button("Debit").click();
+  await confirm(page, { Amount: "500", Reason: "Pay-out" }, { refused: /./ });
+  await confirm(page, { Amount: "10.25" });
+  await settled();
+  await button("Correct").click();
+  await confirm(page, { Amount: "-60", Reason: "Chargeback" });
+  await page.getByText("Chargeback", { exact: true }).waitFor();
+  await settled();
+  await page.locator(".esim > summary").click();
+  await button("Terminate").click();
+  await confirm(page, { Reason: "Fraud" });
+
+  const atLast = await read();
+  assert.deepEqual([cents(atFirst) - cents(atLast), atLast.esim.status], [7025, "TERMINATED"]);
 });
 
 test("a support case, from a name without its accent to a refund", async () => {

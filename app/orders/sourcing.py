@@ -2,6 +2,7 @@
 
 import asyncio
 from collections import Counter
+from contextlib import suppress
 from dataclasses import replace
 
 from app.catalog.catalog import Catalog
@@ -52,7 +53,13 @@ class Sourcing:
 
     async def _funds(self, slug: str) -> Money | bool:
         """The provider's balance; or False if it is unfit to sell, True if we could not look."""
-        health = await health_of(self._providers[slug])
+        provider = self._providers[slug]
+        if provider.http.breaker.is_open and provider.http.breaker.only_reads_failed:
+            # Perhaps only its usage is broken. Any call that it answers now ends the outage.
+            await self._accounts.forget(slug)
+            with suppress(ProviderError):
+                await self._accounts.balance(slug, _BALANCE_SECONDS)
+        health = await health_of(provider)
         if health.status in (HealthStatus.DOWN, HealthStatus.RATE_LIMITED):
             return False
         try:

@@ -57,6 +57,7 @@ class CircuitBreaker:
     def __init__(self) -> None:
         self.failures = 0  # of any kind of call, since the last that worked
         self.cause: str | None = None
+        self.only_reads_failed = True  # since then, and each of them after it had connected
         self._connection = Circuit()
         self._outage = Circuit()  # only reported: it holds no call back
         self._circuits = defaultdict[CallKind, Circuit](Circuit)
@@ -92,7 +93,7 @@ class CircuitBreaker:
 
     def succeeded(self, kind: CallKind | None = None) -> None:
         """With no kind, every circuit closes."""
-        self.failures, self.cause = 0, None
+        self.failures, self.cause, self.only_reads_failed = 0, None, True
         self._connection.close()
         self._outage.close()
         for circuit in [self._circuits[kind]] if kind else self._circuits.values():
@@ -102,10 +103,12 @@ class CircuitBreaker:
         """`outage` says that the failure is a sign of trouble beyond this one kind of call."""
         self._connection.close()
         self._circuits[kind].failed(cause)
+        self.only_reads_failed &= not kind.for_order
         self._note(cause, outage)
 
     def could_not_connect(self, cause: str) -> None:
         self._connection.failed(cause)
+        self.only_reads_failed = False
         self._note(cause, outage=True)
 
     def _note(self, cause: str, outage: bool) -> None:

@@ -2,6 +2,9 @@
 
 import asyncio
 import base64
+import shutil
+import ssl
+import subprocess
 from contextlib import asynccontextmanager, suppress
 from urllib.parse import urlsplit
 
@@ -11,7 +14,7 @@ from pydantic import SecretStr
 
 from app.core.faults import BadSetting
 from app.providers.errors import OutcomeUnknown, Unreachable
-from app.providers.transport import exchange, new_client
+from app.providers.transport import exchange, new_client, trust_store
 from app.settings import load_settings
 from tests.isolation.test_transport import reply, serving
 from tests.usage.steps import buy_esim, health
@@ -21,7 +24,7 @@ CREDENTIALS = b": Basic " + base64.b64encode(b"shop:p@ss word")
 
 @asynccontextmanager
 async def proxy(answer=None):
-    """Forwards plain HTTP to loopback, or gives every request this answer. Yields what it saw."""
+    """Forwards to loopback, or gives every request this answer. Yields what it saw."""
     heads = []
 
     async def carry(reader, writer):
@@ -36,9 +39,13 @@ async def proxy(answer=None):
             writer.write(answer)
             writer.close()
             return
-        port = urlsplit(head.split()[1].decode()).port
+        method, target = head.decode().split()[:2]
+        port = urlsplit(f"//{target}" if method == "CONNECT" else target).port
         far_reader, far_writer = await asyncio.open_connection("127.0.0.1", port)
-        far_writer.write(head)
+        if method == "CONNECT":
+            writer.write(b"HTTP/1.1 200 Connection established\r\n\r\n")
+        else:
+            far_writer.write(head)
         await asyncio.gather(carry(reader, far_writer), carry(far_reader, writer))
 
     server = await asyncio.start_server(handle, "127.0.0.1", 0)
@@ -73,6 +80,32 @@ async def test_a_tunnel_that_is_not_made_was_never_sent(answer, told):
     assert heads[0].startswith(b"CONNECT 127.0.0.1:1 ")
     assert CREDENTIALS in heads[0]
     assert "shop" not in str(raised.value)
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="openssl makes the certificate")
+async def test_a_call_goes_through_a_tunnel_to_a_provider_that_is_trusted(tmp_path, monkeypatch):
+    key, certificate = tmp_path / "key.pem", tmp_path / "certificate.pem"
+    command = "openssl req -x509 -nodes -subj /CN=provider -addext subjectAltName=IP:127.0.0.1"
+    await asyncio.to_thread(
+        subprocess.run,
+        [*command.split(), "-newkey", "rsa:2048", "-keyout", key, "-out", certificate],
+        check=True,
+        capture_output=True,
+    )
+    tls = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    tls.load_cert_chain(certificate, key)
+
+    async with proxy() as (proxy_url, heads), serving(reply(b"{}"), tls=tls) as (url, received):
+        with pytest.raises(Unreachable, match="the certificate is not trusted"):
+            await send("POST", url, proxy_url)
+        monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
+        monkeypatch.setattr("app.providers.transport.trust_store", trust_store.__wrapped__)
+        await send("POST", url, proxy_url)
+
+    assert [head.startswith(b"CONNECT ") and CREDENTIALS in head for head in heads] == [True] * 2
+    [request] = received
+    assert request.startswith(b"POST / ")
+    assert CREDENTIALS not in request
 
 
 async def test_a_delete_whose_connection_drops_is_not_sent_again():

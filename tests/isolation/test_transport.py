@@ -24,7 +24,7 @@ def reply(body, *headers, length=None):
 
 
 @asynccontextmanager
-async def serving(*answers, then=None):
+async def serving(*answers, then=None, tls=None):
     """Answers the requests of a connection in turn. Yields its address and what it received."""
     received = []
 
@@ -38,8 +38,11 @@ async def serving(*answers, then=None):
                 await then(writer)
         writer.close()
 
-    async with await asyncio.start_server(handle, "127.0.0.1", 0) as server:
-        yield f"http://127.0.0.1:{server.sockets[0].getsockname()[1]}", received
+    async with await asyncio.start_server(handle, "127.0.0.1", 0, ssl=tls) as server:
+        yield (
+            f"{'https' if tls else 'http'}://127.0.0.1:{server.sockets[0].getsockname()[1]}",
+            received,
+        )
 
 
 async def post(url, times=1, deadline=30, long_list=False):

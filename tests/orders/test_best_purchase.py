@@ -3,10 +3,13 @@
 from decimal import Decimal
 
 import pytest
+import stamina
 
 from app.core.sizes import GB
 from tests.orders.steps import ATTEMPTS, price, states
 from tests.support.client import ORDER, PROVIDERS, amount, codes, key
+from tests.support.waiting import eventually
+from tests.usage.steps import ask_usage, health
 
 NEEDS = {"countries": ["Japan"], "minDataBytes": 5 * GB, "minValidityDays": 7}
 
@@ -106,6 +109,26 @@ async def test_unfunded_and_failing_providers_are_passed_over(
     order = (await best(subscriber))["order"]
 
     assert (order["status"], await tried(operator, order)) == ("COMPLETED", [sound])
+
+
+async def test_failing_usage_alone_does_not_rule_a_provider_out(
+    sandbox, operator, subscriber, ranking
+):
+    (cheapest, _), (second, _), _ = ranking
+    esim = (await best(subscriber))["order"]["esim"]
+    await operator.data("{ providers { wallet { balance { amount } } } }")  # now it is cached
+
+    for failing, expected in (("usage", cheapest), ("*", second)):
+        await sandbox.fault(cheapest, "server_error", failing, times=None)
+
+        async def is_down():
+            await ask_usage(operator, esim)
+            return (await health(operator, cheapest))["status"] == "DOWN"
+
+        with stamina.set_testing(True, attempts=2, cap=True):
+            await eventually(is_down)
+            order = (await best(subscriber))["order"]
+        assert (order["status"], await tried(operator, order)) == ("COMPLETED", [expected])
 
 
 async def test_pay_as_you_go_is_picked_only_when_asked_for(operator, subscriber):

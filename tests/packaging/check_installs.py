@@ -65,11 +65,16 @@ async def test_the_demo_runs_from_an_empty_folder(command, tmp_path, http):
         query = '{ subscriber(externalId: "traveller") { esims { nodes { provider { slug } } } } }'
         esims = (await operator.data(query))["subscriber"]["esims"]["nodes"]
         page = await http.get(f"{operator.url}/graphql", headers={"Accept": "text/html"})
+        static = ROOT / "app/console/static"
+        files = {each.relative_to(static).as_posix(): each for each in static.rglob("*.*")}
+        served = {name: await http.get(f"{operator.url}/console/{name}") for name in files}
     finally:
         await kill(demo)
 
     assert {esim["provider"]["slug"] for esim in esims} == set(PROVIDERS)
     assert "graphiql" in page.text.lower()
+    assert "index.html" in served
+    assert [name for name, file in files.items() if served[name].content != file.read_bytes()] == []
     assert list(empty.iterdir()) == []
 
 

@@ -2,7 +2,8 @@ import pytest
 from cryptography.fernet import Fernet
 
 from app.access.encryption import count_unconverted
-from app.core.faults import BadSetting
+from app.core.faults import BadSetting, DatabaseDown
+from app.core.keyring import Keyring
 from app.core.sizes import GB
 from app.settings import settings_from
 from app.wiring import open_stores, wire
@@ -82,6 +83,41 @@ async def test_secrets_are_encrypted_converted_rotated_and_decrypted(world, monk
         gateway = await started(f"none,{NEW}")
         await check_readable(gateway.operator)
         assert await tables_that_mention(gateway, *secrets()) == {"esims", "webhook_endpoints"}
+
+
+async def test_a_conversion_that_is_cut_off_goes_on_at_the_next_start(world, monkeypatch):
+    monkeypatch.setattr("app.access.encryption._BATCH", 1)
+    await world.prepare(providers=["esimfly"])
+    gateway = await world.gateway(encryption_key=OLD)
+    buyer, package = await gateway.operator.subscriber(), await gateway.operator.package("esimfly")
+    esims = [(await buyer.buy(package))["esim"] for _ in range(3)]
+    installs = [await gateway.operator.esim(each, INSTALLATION) for each in esims]
+    await gateway.stop()
+
+    reveal, revealed = Keyring.reveal, []
+
+    def fails_from_the_second(keyring, stored):
+        revealed.append(stored)
+        if len(revealed) > 1:
+            raise DatabaseDown("the connection was lost")
+        return reveal(keyring, stored)
+
+    with monkeypatch.context() as patched:
+        patched.setattr(Keyring, "reveal", fails_from_the_second)
+        gateway = await world.gateway(encryption_key=f"{NEW},{OLD}")
+        await eventually(lambda: len(revealed) > 1)
+        assert await count_unconverted(gateway.services.db) == 2
+        await gateway.stop()
+
+    gateway = await world.gateway(encryption_key=f"{NEW},{OLD}")
+
+    async def converted():
+        return await count_unconverted(gateway.services.db) == 0
+
+    await eventually(converted)
+    await gateway.stop()
+    operator = (await world.gateway(encryption_key=NEW)).operator
+    assert [await operator.esim(each, INSTALLATION) for each in esims] == installs
 
 
 @pytest.mark.parametrize("text", ["hunter2", f"{OLD},{NEW[:-4]}", "é" * 44, "[1]"], ids=range(4))
