@@ -74,7 +74,8 @@ class AutomaticTopUps:
         # Where an eSIM takes packages for anywhere, the cheapest may be for another country.
         if esim.package is None and len({each.offer.countries for each in packages}) > 1:
             raise _not_now("It is not known where this eSIM is used.")
-        if package := next(filter(needs.admits, packages), None):
+        one_off = (each for each in packages if not each.offer.recurrence)  # the cap counts once
+        if package := next(filter(needs.admits, one_off), None):
             return package
         raise Refusal(ErrorCode.PACKAGE_UNAVAILABLE, "No top-up package fits the rule.")
 
