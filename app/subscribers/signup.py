@@ -11,8 +11,8 @@ from app.core.text import required_text
 from app.infra.database import Database, Transaction
 from app.subscribers.directory import Details, Directory, lock_current
 from app.subscribers.logins import DEFAULT_ISSUER, expected_login, login_digest, new_login
-from app.subscribers.tables import Login, Subscriber
-from app.trade.facts import lock_subscriber
+from app.subscribers.tables import InheritedRefund, Login, Subscriber
+from app.trade.facts import lock_subscriber, own_refund_times
 from app.trade.promos import inherit_promo_uses
 from app.wallets.ledger import Ledger, Posting, wallet_of
 from app.wallets.tables import EntryKind
@@ -108,8 +108,10 @@ class Signup:
         return account
 
     async def _inherit(self, tx: Transaction, heir: Subscriber, erased: Subscriber) -> Subscriber:
-        """Deleting an account and signing up again sheds no debt, no block and no use of a code."""
+        """Deleting an account and signing up again sheds no debt or block, and resets no limit."""
         await inherit_promo_uses(tx, heir.id, erased.id)
+        for requested_at in await tx.scalars(own_refund_times(erased.id)):
+            await tx.add_new(InheritedRefund(subscriber_id=heir.id, requested_at=requested_at))
         balance = (await wallet_of(tx, erased.id)).balance
         if balance.minor < 0:
             for whose, amount, description in (

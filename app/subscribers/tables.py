@@ -25,6 +25,15 @@ class Subscriber(Record, table=True):
     erased_at: datetime | None = Field(default=None, index=True)
 
 
+class InheritedRefund(Record, table=True):
+    """A refund that the same person gave themself on an account that they have since deleted."""
+
+    __tablename__ = "inherited_refunds"
+
+    subscriber_id: str = identifier(primary_key=True, foreign_key="subscribers.id")
+    requested_at: datetime = Field(primary_key=True)
+
+
 class Login(Record, table=True):
     """An identity provider's user, and the account that they reach."""
 

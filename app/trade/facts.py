@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
+import sqlalchemy as sa
 from sqlalchemy import bindparam
 from sqlmodel import col, select
 
@@ -22,7 +23,7 @@ from app.orders.tables import (
 from app.payments.tables import CardPayment
 from app.promos.tables import PromoUse
 from app.providers.values import OrderKind
-from app.subscribers.tables import SUBSCRIBER, Subscriber
+from app.subscribers.tables import SUBSCRIBER, InheritedRefund, Subscriber
 
 _SUBSCRIBER = select(Subscriber).where(col(Subscriber.id) == bindparam("id"))
 
@@ -120,10 +121,18 @@ async def has_ordered(db: Queries, subscriber_id: str) -> bool:
 
 
 async def count_own_refunds(db: Queries, subscriber_id: str, since: datetime) -> int:
-    """The refunds that a subscriber has asked for themself, and that did not fail."""
-    return await db.count(
-        select(Refund)
+    times = own_refund_times(subscriber_id).subquery()
+    count = sa.select(sa.func.count()).where(times.c.requested_at > since)
+    return int(await db.scalar(count))
+
+
+def own_refund_times(subscriber_id: str) -> sa.CompoundSelect[datetime]:
+    """When a subscriber asked for each refund of their own that did not fail, on any account."""
+    asked = (
+        select(Refund.requested_at)
         .join(Order)
-        .where(Order.subscriber_id == subscriber_id, col(Refund.requested_at) > since)
+        .where(Order.subscriber_id == subscriber_id)
         .where(~col(Refund.by_operator), Refund.status != RefundStatus.FAILED)
     )
+    inherited = select(InheritedRefund.requested_at).filter_by(subscriber_id=subscriber_id)
+    return sa.union_all(asked, inherited)

@@ -284,3 +284,21 @@ async def test_deleting_an_account_gives_no_promo_code_back(issuer):
     for code in ("FIRST", "ONCE"):
         assert codes(await again.purchase(package, promoCode=code)) == ["PROMO_CODE_REFUSED"]
     assert "promo_uses" not in await tables_that_mention(issuer.gateway, orders[0]["id"])
+
+
+@pytest.mark.both_stores
+async def test_deleting_an_account_does_not_reset_the_cap_on_refunds(issuer):
+    operator = issuer.gateway.operator
+    package = await operator.package("esimfly")
+
+    async def refusals_on_a_new_account(refunds):
+        user = issuer.user(sub="fickle", iat=time.time())
+        user.id = await account(user)
+        await operator.credit(user, 100)
+        refused = [codes(await user.refund(await user.buy(package))) for _ in range(refunds)]
+        await user.must("deleteAccount", confirm=True)
+        return refused
+
+    assert await refusals_on_a_new_account(3) == [[], [], []]
+    assert await refusals_on_a_new_account(1) == [[]]
+    assert await refusals_on_a_new_account(2) == [[], ["NOT_REFUNDABLE"]]

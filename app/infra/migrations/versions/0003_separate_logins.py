@@ -35,6 +35,15 @@ def _separate_logins() -> None:
         sa.PrimaryKeyConstraint("digest", name=op.f("pk_logins")),
     )
     op.create_index(op.f("ix_logins_subscriber_id"), "logins", ["subscriber_id"])
+    op.create_table(
+        "inherited_refunds",
+        sa.Column("subscriber_id", ID, nullable=False),
+        sa.Column("requested_at", sa.DateTime(timezone=True), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["subscriber_id"], ["subscribers.id"], name=op.f("fk_inherited_refunds_subscriber_id")
+        ),
+        sa.PrimaryKeyConstraint("subscriber_id", "requested_at", name=op.f("pk_inherited_refunds")),
+    )
 
 
 def _index_for_search() -> None:
