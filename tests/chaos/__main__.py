@@ -36,7 +36,8 @@ async def run(folder, orders, seed, key_reuse):
                 await saboteur.finish()
         finally:
             await saboteur.stop()
-        cases = await settle(rig)
+        # An order that was replayed under a forgotten key may never settle.
+        cases = await settle(rig, seconds=180 if key_reuse else 30)
 
         print(f"{'seed':<22}{seed}\n{'took':<22}{time.monotonic() - started:.0f} s")
         async for name, value in figures(rig, shoppers, saboteur, cases):

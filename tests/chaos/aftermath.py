@@ -8,7 +8,6 @@ from typing import NamedTuple
 from tests.chaos.rig import STRIPE
 from tests.support.client import ALL_PROVIDERS
 
-_SETTLE_SECONDS = 180
 _SECOND_LOOK_SECONDS = 15
 _WRITES = """
     SELECT w.id, w.order_id, w.provider, w.key, w.review_reason, o.reference, o.package,
@@ -48,9 +47,9 @@ def provider_code(order):
     return offer.get("day_pass_of") or offer["code"]
 
 
-async def settle(rig):
+async def settle(rig, seconds):
     """Returns the cases, by the id of the order or refund."""
-    cases, looked_at, deadline = {}, {}, time.monotonic() + _SETTLE_SECONDS
+    cases, looked_at, deadline = {}, {}, time.monotonic() + seconds
     while await rig.db.fetchval(_UNSETTLED) and time.monotonic() < deadline:
         writes = await rig.db.fetch(_WRITES)
         # While an order is still working, a sale that looks unowned may be its own.

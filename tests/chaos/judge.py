@@ -24,10 +24,14 @@ _STRAY_HOLDS = """
     SELECT order_id FROM holds JOIN orders ON id = order_id WHERE status IN ('COMPLETED', 'FAILED')
 """
 _UNSETTLED = """
+  SELECT concat_ws(' ', open.id, w.provider, w.phase, w.review_reason,
+                   (SELECT detail FROM attempts WHERE write_id = open.id ORDER BY id DESC LIMIT 1))
+  FROM (
     SELECT id FROM orders WHERE status NOT IN ('COMPLETED', 'FAILED')
     UNION ALL SELECT id FROM refunds WHERE status NOT IN ('COMPLETED', 'FAILED')
     UNION ALL SELECT id FROM esims WHERE switching OR busy_with IS NOT NULL
     UNION ALL SELECT id FROM card_payments WHERE settled_at IS NULL
+  ) AS open LEFT JOIN provider_writes w ON w.id = open.id
 """
 
 
