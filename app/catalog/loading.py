@@ -1,6 +1,7 @@
 """Reads a provider's stored offers, sparing memory: a worker may hold tens of thousands."""
 
 import asyncio
+import sys
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -16,7 +17,8 @@ from app.providers.values import Offer
 _ROWS_AT_ONCE = 500
 _OFFER = TypeAdapter(Offer)
 # The offers for one place repeat these, and a global one lists hundreds of networks.
-_SHARED_LISTS = ("countries", "networks", "notes")
+_SHARED_VALUES = ("countries", "networks", "notes", "region", "cost", "data_bytes", "daily_bytes")
+_SHARED_TEXTS = ("code", "name", "description")
 _SHARED_MAPPINGS = ("cost_per_gb", "lacks", "traits")
 
 
@@ -37,7 +39,8 @@ async def load_offers(
     seen: dict[Hashable, Any] = {}
 
     def take(rows: Sequence[sa.Row[str, str]]) -> None:
-        for offer_id, text in rows:
+        for key, text in rows:
+            offer_id = sys.intern(key)  # so that two editions share it, as they do the texts below
             hashes[offer_id] = hash(text)
             if before.hashes.get(offer_id) == hashes[offer_id]:
                 offers[offer_id] = before.offers[offer_id]
@@ -60,8 +63,10 @@ async def load_offers(
 
 
 def _sharing(offer: Offer, seen: dict[Hashable, Any]) -> Offer:
-    shared = {}
-    for name in _SHARED_LISTS:
+    shared: dict[str, Any] = {
+        name: sys.intern(text) for name in _SHARED_TEXTS if (text := getattr(offer, name))
+    }
+    for name in _SHARED_VALUES:
         shared[name] = seen.setdefault(getattr(offer, name), getattr(offer, name))
     for name in _SHARED_MAPPINGS:
         mapping = getattr(offer, name)

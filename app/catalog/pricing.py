@@ -10,6 +10,8 @@ from app.core.errors import InvalidInput
 from app.core.money import Money
 from app.providers.values import Offer
 
+_PAR = Decimal(1)  # one object for all the packages that keep it as their rate
+
 
 @dataclass(frozen=True, slots=True)
 class Pricing:
@@ -20,7 +22,7 @@ class Pricing:
     settings: ShopSettings = field(default_factory=ShopSettings)
 
     def rate(self, currency: str | None) -> Decimal | None:
-        return Decimal(1) if currency == self.currency else self.rates.get(currency or "")
+        return _PAR if currency == self.currency else self.rates.get(currency or "")
 
     def package(self, package_id: str, provider: str, offer: Offer) -> Package | None:
         """None if the offer has no price, or names a currency with no rate."""
