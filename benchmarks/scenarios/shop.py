@@ -52,7 +52,8 @@ async def measure(rig: Rig, plan: Plan) -> AsyncIterator[Row]:
     pages = [each["packages"]["nodes"] for each in await worker.ask_all(work[PLAIN][1])]
     expect(min(map(len, pages)) >= plan.size(100, 1), "a plain page is short")
     best = await worker.ask_all(work["a `bestOnly` page"][1])
-    yield Row("Packages on a `bestOnly` page", [len(each["packages"]["nodes"]) for each in best])
+    shortest = min(len(each["packages"]["nodes"]) for each in best)
+    expect(shortest >= plan.size(100, 1), "a `bestOnly` page is short, and so too quick")
     found = [each["places"] for each in await worker.ask_all(work["a search for places"][1])]
     expect(sum(map(bool, found)) > 0.9 * len(found), "too many searches find no place")
 
