@@ -6,26 +6,8 @@ from contextlib import closing
 
 import pytest
 
+from tests.stored_data import ENCRYPTION_KEY, read_everything
 from tests.support.gateway import DEFAULTS, ROOT, gateway_in_loop
-
-EVERYTHING = """{
-  subscribers { nodes {
-    id externalId name createdAt
-    wallet { balance { amount currency } transactions { nodes { kind amount { amount } } } }
-    esims { nodes {
-      id iccid status suspensionCauses installation { activationCode }
-      package { name dataBytes countries price { amount } }
-      usage { allowance usedBytes totalBytes expiresAt fetchedAt }
-    } }
-    orders { nodes {
-      id kind status failure { code } price { amount } cost { amount currency } providerReference
-      attempts { step outcome calls { endpoint status } } refund { status amount { amount } }
-    } }
-  } }
-  markupRules { scope target percent }
-  alertRules { nodes { name metric threshold } }
-  auditLog { nodes { actor action outcome arguments } }
-}"""
 
 
 @pytest.mark.parametrize("dump", sorted(ROOT.glob("tests/released/*.sql")), ids=lambda p: p.stem)
@@ -33,7 +15,8 @@ async def test_it_reads_as_it_did(dump, http, tmp_path):
     with closing(sqlite3.connect(tmp_path / "gateway.db")) as database:
         database.executescript(dump.read_text())
 
-    async with gateway_in_loop(http, DEFAULTS | {"ESIM_DATA_DIR": str(tmp_path)}) as gateway:
-        stored = await gateway.operator.data(EVERYTHING)
+    own = {"ESIM_DATA_DIR": str(tmp_path), "ESIM_ENCRYPTION_KEY": ENCRYPTION_KEY}
+    async with gateway_in_loop(http, DEFAULTS | own) as gateway:
+        stored = await read_everything(gateway.operator, dump.stem)
 
     assert stored == json.loads(dump.with_suffix(".json").read_text())

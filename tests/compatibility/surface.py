@@ -65,3 +65,9 @@ def parameters(found):
         if each.kind not in (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD):
             listed.append(each.name + "=" * (each.default is not Parameter.empty))
     return ", ".join(listed)
+
+
+def signed(path):
+    """A line of the `python` section: the path, with its parameters if it names a function."""
+    listed = parameters(find(path))
+    return path if listed is None else f"{path}({listed})"
