@@ -239,16 +239,20 @@ async def closing(services: Services) -> AsyncIterator[Services]:
         yield services
 
 
+async def prepare_database(services: Services) -> None:
+    await migrate(services.db)
+    await adopt_keys(services.db)
+    await index_subscribers(services.db)
+    stored = await stored_currency(services.db)
+    if stored not in (None, services.catalog.pricing.currency):
+        raise BadSetting(f"ESIM_CURRENCY: this database holds wallets in {stored}")
+    await load_exponents(services.db)
+
+
 @asynccontextmanager
 async def open_stores(services: Services) -> AsyncIterator[Services]:
     """Migrate the database and load the catalogue."""
     async with closing(services):
-        await migrate(services.db)
-        await adopt_keys(services.db)
-        await index_subscribers(services.db)
-        stored = await stored_currency(services.db)
-        if stored not in (None, services.catalog.pricing.currency):
-            raise BadSetting(f"ESIM_CURRENCY: this database holds wallets in {stored}")
-        await load_exponents(services.db)
+        await prepare_database(services)
         await services.catalog.refresh()
         yield services

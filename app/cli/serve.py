@@ -13,7 +13,7 @@ from app.core.faults import BadSetting
 from app.infra.logs import configure_logging
 from app.server import uvicorn_options
 from app.settings import Settings, load_settings
-from app.wiring import open_stores, wire
+from app.wiring import closing, prepare_database, wire
 
 log = structlog.get_logger()
 
@@ -47,7 +47,9 @@ def serve(
 
 
 async def _prepare_stores(settings: Settings) -> None:
-    async with open_stores(wire(settings)) as services:
+    """Without the catalogue: a lone worker is this process, and would hold it twice."""
+    async with closing(wire(settings)) as services:
+        await prepare_database(services)
         await services.db.check_writable()
         if services.redis:
             await services.redis.refuse_cluster()

@@ -72,13 +72,18 @@ Maybe = Annotated[T | None, WrapValidator(_or_none)]
 class Wire(BaseModel):
     """A reply's shape. Unknown fields are ignored, and an id may come as a number."""
 
-    model_config = ConfigDict(frozen=True, coerce_numbers_to_str=True, hide_input_in_errors=True)
+    # Built on first use, so that a provider that is not switched on costs little memory.
+    model_config = ConfigDict(
+        frozen=True, coerce_numbers_to_str=True, hide_input_in_errors=True, defer_build=True
+    )
 
 
 class Arguments(BaseModel):
     """The arguments of a named operation."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", hide_input_in_errors=True)
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", hide_input_in_errors=True, defer_build=True
+    )
 
 
 W = TypeVar("W", bound=Wire)
