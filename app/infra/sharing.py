@@ -16,8 +16,8 @@ from typing import Generic, TypeVar
 Q = TypeVar("Q")
 A = TypeVar("A")
 
-# Requests drift apart by a turn or two, and without this wait they soon each travel alone. A turn
-# takes microseconds on an idle loop, and longer only when there are others to wait for.
+# Requests drift apart by a turn or two, and without this wait they soon each travel alone. It is
+# skipped while there is no sign of others.
 _TURNS_TO_WAIT = 3
 
 
@@ -28,6 +28,7 @@ class SharedTrips(Generic[Q, A]):
         self._send = send
         self._waiting: list[tuple[Q, asyncio.Future[A]]] = []
         self._under_way: set[asyncio.Task[None]] = set()  # the loop holds its tasks only weakly
+        self._was_shared = False
 
     def ask(self, question: Q) -> asyncio.Future[A]:
         loop = asyncio.get_running_loop()
@@ -40,10 +41,11 @@ class SharedTrips(Generic[Q, A]):
         return answer
 
     async def _travel(self) -> None:
-        for _ in range(_TURNS_TO_WAIT):
-            await asyncio.sleep(0)
+        if self._was_shared or len(self._under_way) > 1:
+            for _ in range(_TURNS_TO_WAIT):
+                await asyncio.sleep(0)
         questions, futures = zip(*self._waiting, strict=True)
-        self._waiting = []
+        self._waiting, self._was_shared = [], len(futures) > 1
         try:
             answers = await self._send(questions)
         except Exception as error:
