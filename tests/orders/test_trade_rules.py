@@ -269,7 +269,8 @@ async def test_nobody_but_the_operator_lifts_a_suspension_made_in_the_dashboard(
         await until_switched(subscriber, esim)
         assert (await sandbox.inspect(esim["iccid"]))["suspended"]
         await operator.usage(esim)
-        assert (await operator.resume(esim))["errors"] == []
+        await operator.resume(esim)
+        assert (await until_switched(operator, esim))["suspensionCauses"] == []
         await sandbox.use(esim["iccid"], MB)
 
     tricks = [(slug, trick) for slug in ("nxtl", "esimtech") for trick in ("in turn", "at once")]
