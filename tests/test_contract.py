@@ -20,7 +20,7 @@ from tests.support.waiting import eventually
 
 SIMULATED = [slug for slug, plugin in installed_plugins().items() if plugin.simulator]
 
-pytestmark = [pytest.mark.both_stores, pytest.mark.parametrize("provider", SIMULATED)]
+pytestmark = pytest.mark.parametrize("provider", SIMULATED)
 
 
 @pytest.fixture

@@ -9,8 +9,6 @@ from app.settings import settings_from
 from app.wiring import open_stores, wire
 from tests.support.stores import postgres
 
-pytestmark = pytest.mark.both_stores
-
 
 @pytest.mark.filterwarnings("ignore:Skipped unsupported reflection of expression-based index")
 async def test_the_migrations_build_exactly_the_tables(gateway):

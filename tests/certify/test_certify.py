@@ -21,6 +21,8 @@ from app.settings import settings_from
 from tests.support.client import ALL_PROVIDERS
 from tests.support.waiting import eventually
 
+pytestmark = pytest.mark.slow
+
 
 def objects_in(value):
     if isinstance(value, dict):
@@ -99,7 +101,6 @@ async def test_by_default_it_only_reads_and_notices_new_words(certify, slug):
     assert re.search("(?i)Unknown words.*: hibernating", altered.text(), re.DOTALL)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("slug", ALL_PROVIDERS)
 async def test_with_money_it_tries_all_that_the_provider_offers(certify, slug):
     report = await certify(slug, spend="30")
@@ -196,7 +197,6 @@ async def test_it_never_spends_more_than_it_is_given(certify):
     assert {Check.USAGE, Check.RECOVERY, Check.REFUND} <= {*having(report, "held")}
 
 
-@pytest.mark.slow
 async def test_a_key_that_does_not_hold_is_found_within_the_money(certify):
     def forget_keys(simulator):
         alter(simulator, lambda _: simulator.api.replays.clear())
@@ -209,7 +209,6 @@ async def test_a_key_that_does_not_hold_is_found_within_the_money(certify):
     assert "--spend 4.88" in having(report, "not tried")[Check.REPLAY]
 
 
-@pytest.mark.slow
 async def test_a_higher_charge_and_a_search_that_finds_nothing(certify):
     def tamper(simulator):
         alter(simulator, replacing("net_price", lambda cost: cost + 1), "POST /orders")
@@ -221,7 +220,6 @@ async def test_a_higher_charge_and_a_search_that_finds_nothing(certify):
     assert "BUY TWICE" in failed[Check.RECOVERY]
 
 
-@pytest.mark.slow
 async def test_the_command_beside_a_running_gateway(world):
     await world.prepare(providers=["airalo"], limits=True)
     gateway = await world.gateway()

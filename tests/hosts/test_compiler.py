@@ -46,7 +46,6 @@ async def test_reads_equal_sqlalchemys(gateway, operator, subscriber):
     await db.close()
 
 
-@pytest.mark.both_stores
 async def test_writes_mean_the_same_on_both_databases(gateway):
     db, now = gateway.services.db, clock.now()
     mine = select(Job).filter_by(kind="test").order_by(col(Job.key))

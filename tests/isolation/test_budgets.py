@@ -10,7 +10,6 @@ from tests.usage.steps import ask_usage, buy_esim, calls_to, health, import_flee
 SLUG, USAGE = "esimdatastore", "GET /esims/{id}/usage"
 
 
-@pytest.mark.both_stores
 async def test_a_flood_of_reads_neither_delays_a_purchase_nor_draws_a_429(world, stores):
     await world.prepare(limits=True, existing_esims=30)
     gateways = [await world.gateway() for _ in range(2 if stores == "servers" else 1)]

@@ -3,14 +3,10 @@
 import asyncio
 from collections import Counter
 
-import pytest
-
 from tests.orders.steps import at_each, price, states, until_faulted, until_switched
 from tests.support.client import amount, codes, key
 from tests.support.stores import forget_keys
 from tests.support.waiting import eventually
-
-pytestmark = pytest.mark.both_stores
 
 
 async def test_twenty_purchases_with_one_key_give_one_order(world, gateway, sandbox, operator):

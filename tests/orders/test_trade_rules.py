@@ -59,7 +59,6 @@ async def test_a_lower_cost_goes_through(gateway, sandbox, operator, subscriber)
     assert amount((await operator.order(order, "cost { amount }"))["cost"]) == cheaper
 
 
-@pytest.mark.both_stores
 async def test_self_service_refunds_are_capped_also_in_a_race(sandbox, operator):
     subscriber, package = await operator.subscriber(), await operator.package("esimtech")
     orders = [await subscriber.buy(package) for _ in range(7)]
@@ -75,7 +74,6 @@ async def test_self_service_refunds_are_capped_also_in_a_race(sandbox, operator)
     assert await subscriber.wallet() == (100, 0)
 
 
-@pytest.mark.both_stores
 async def test_a_blocked_or_erased_subscriber_orders_nothing_by_any_path(
     gateway, sandbox, operator
 ):

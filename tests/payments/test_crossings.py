@@ -1,7 +1,5 @@
 """Where cards meet other features: syncs, reviews, deposits and disputes."""
 
-import pytest
-
 from tests.finance.steps import report
 from tests.orders.steps import reprice, until_refund
 from tests.orders.test_review import resolve
@@ -36,7 +34,6 @@ async def test_a_top_up_that_waits_for_its_payer_is_not_bought_at_a_higher_cost(
     await until_payment(subscriber, refused, status="CANCELED")
 
 
-@pytest.mark.both_stores
 async def test_a_refund_that_waits_at_stripe_does_not_hold_up_its_esim(world):
     gateway = await card_gateway(world, providers=["esimtech"])
     sandbox, operator = world.sandbox, gateway.operator
@@ -108,7 +105,6 @@ async def test_a_dispute_that_is_won_after_the_refund_leaves_nobody_charged_for_
     assert won["attention"] == "PAID_UNDELIVERED"
 
 
-@pytest.mark.both_stores
 async def test_a_deposits_chargeback_suspends_what_it_paid_for(world):
     gateway = await card_gateway(world, stripe__wallet_deposits=True)
     sandbox, operator = world.sandbox, gateway.operator

@@ -3,8 +3,6 @@ from dataclasses import replace
 from datetime import timedelta
 from decimal import Decimal
 
-import pytest
-
 from app.core import clock
 from app.core.money import Money
 from app.promos.redemption import MAX_WRONG_GUESSES, discount_on, read_promo
@@ -157,7 +155,6 @@ async def test_a_code_is_refused_outside_its_terms_and_guessing_is_limited(opera
     assert "GOOD" not in await uses(operator)
 
 
-@pytest.mark.both_stores
 async def test_limits_hold_in_a_race(operator):
     package = await operator.package("esimfly")
     await create(operator, "THREE", percentOff="50", maxUses=3)

@@ -41,7 +41,6 @@ async def until_stripe(sandbox, payment, status):
     await eventually(reached, every=0.1)
 
 
-@pytest.mark.both_stores
 async def test_a_purchase_and_a_top_up_are_captured_on_delivery(world):
     gateway = await card_gateway(world)
     sandbox, operator = world.sandbox, gateway.operator

@@ -17,7 +17,6 @@ NEW = "+/" * 21 + "A="  # in the alphabet of `openssl rand -base64 32`
 INSTALLATION = "installation { activationCode matchingId pin }"
 
 
-@pytest.mark.both_stores
 async def test_secrets_are_encrypted_converted_rotated_and_decrypted(world, monkeypatch):
     monkeypatch.setattr("app.access.encryption._BATCH", 2)
 

@@ -40,7 +40,6 @@ async def settle_by_hand(sandbox, operator, buyer, reason):
     await operator.must("resolveOrder", orderId=order["id"], resolution="FAIL", reason=reason)
 
 
-@pytest.mark.both_stores
 async def test_nothing_personal_is_left_and_the_ledger_is_whole(
     gateway, sandbox, operator, receiver
 ):

@@ -2,7 +2,6 @@
 
 import asyncio
 
-import pytest
 from sqlmodel import select
 
 from app.receipts.issuing import ISSUE_RECEIPTS
@@ -16,7 +15,6 @@ BOTH = f"{RECEIPT} refund {{ {RECEIPT} }}"
 SELLER = "Example Travel Ltd|1 Harbour Road"
 
 
-@pytest.mark.both_stores
 async def test_numbers_have_no_gaps_however_they_are_asked_for(world):
     one, other = await world.gateway(), await world.gateway()
     operator, subscriber = one.operator, await one.operator.subscriber()

@@ -51,7 +51,6 @@ def test_an_ending_only_raises_a_price(before, endings, after):
     assert str(ended.amount) == after
 
 
-@pytest.mark.both_stores
 async def test_floors_and_endings(gateway, operator, subscriber):
     floored = offer("Floored", "IS", cost="2", least_price=Money(500, "EUR"))  # 5.50 USD
     await add_offers(gateway, "esimfly", floored)
@@ -138,7 +137,6 @@ async def test_names_and_notes_keep_the_supplier_hidden(gateway, operator, subsc
         assert named["package"] == {"name": shown, "listedName": "Geysir"}
 
 
-@pytest.mark.both_stores
 async def test_hiding_by_rule_and_the_reasons_for_being_off_sale(gateway, operator, subscriber):
     await add_offers(
         gateway,

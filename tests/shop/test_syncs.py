@@ -22,7 +22,6 @@ async def state(operator):
     return ours["provider"]["packageCount"], ours["warning"]
 
 
-@pytest.mark.both_stores
 async def test_a_higher_charge_reprices_until_a_later_list_can_be_believed(world, gateway):
     other = await world.gateway()
     operator, services = gateway.operator, gateway.services

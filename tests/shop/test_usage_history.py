@@ -1,6 +1,5 @@
 from datetime import timedelta
 
-import pytest
 from sqlmodel import col
 
 from app.core import clock
@@ -14,7 +13,6 @@ HISTORY = """query($id: ID!, $days: Int) {
 }"""
 
 
-@pytest.mark.both_stores
 async def test_subscribers_read_their_own_history_within_a_ration(gateway, sandbox, subscriber):
     operator = gateway.operator
     esim = (await subscriber.buy(await operator.package("esimfly")))["esim"]

@@ -4,15 +4,12 @@ import re
 import sqlite3
 from contextlib import closing
 
-import pytest
 import sqlalchemy as sa
 
 from app.subscribers.search import index_subscribers
 from app.subscribers.tables import Subscriber
 from app.support.search import Search
 from tests.support.client import codes
-
-pytestmark = pytest.mark.both_stores
 
 SEARCH = """query($text: String!) { search(text: $text) {
   subscribers { nodes { id } } esims { nodes { id } } orders { nodes { id } }

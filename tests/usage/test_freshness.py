@@ -3,8 +3,6 @@
 import asyncio
 import uuid
 
-import pytest
-
 from app.core.sizes import GB, MB
 from app.esims.tables import Esim
 from tests.support.client import PROVIDERS, codes
@@ -37,7 +35,6 @@ async def test_empty_unlimited_and_unknown_are_three_answers(sandbox, operator, 
     assert statuses == ["DEPLETED", "ACTIVE", "READY"]
 
 
-@pytest.mark.both_stores
 async def test_an_old_reading_is_served_at_once_and_refreshed_behind(
     gateway, sandbox, operator, subscriber
 ):
@@ -105,7 +102,6 @@ async def test_a_refused_read_is_not_repeated_until_the_operator_insists(
     assert await calls_to(sandbox, "esimdatastore", DATA_STORE_USAGE) == 2
 
 
-@pytest.mark.both_stores
 async def test_a_slower_older_read_never_undoes_a_top_up(world):
     gateway = await world.gateway(usage_deadline_seconds=60)
     operator, sandbox = gateway.operator, world.sandbox

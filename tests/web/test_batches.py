@@ -1,7 +1,5 @@
 import json
 
-import pytest
-
 from tests.support.client import Client, codes
 from tests.web.heavy import aliased, wide_catalog
 from tests.web.streams import WALLET
@@ -49,7 +47,6 @@ async def test_operations_answer_in_order_fail_alone_and_are_limited_together(op
     assert (stranger.status_code, each_code(stranger)) == (401, [["UNAUTHENTICATED"]] * 2)
 
 
-@pytest.mark.both_stores
 async def test_each_operation_meets_the_rate_limit_and_the_allow_list(world):
     allowed = world.folder / "operations.json"
     allowed.write_text(json.dumps([ME]))

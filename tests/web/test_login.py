@@ -236,7 +236,6 @@ async def test_the_links_of_the_released_version_survive(world):
         assert await account(issuer.user(sub="sample")) == known
 
 
-@pytest.mark.both_stores
 async def test_deleting_an_account_sheds_no_debt_and_old_tokens_bring_nothing_back(issuer):
     operator, earlier = issuer.gateway.operator, time.time() - 5
     details = {"sub": "quill@example.com", "name": "Ann Quill", "email": "quill@example.com"}
@@ -269,7 +268,6 @@ async def test_deleting_an_account_sheds_no_debt_and_old_tokens_bring_nothing_ba
     assert await account(issuer.user(iat=time.time(), **details)) == second
 
 
-@pytest.mark.both_stores
 async def test_deleting_an_account_gives_no_promo_code_back(issuer):
     operator = issuer.gateway.operator
     package = await operator.package("esimfly")
@@ -286,7 +284,6 @@ async def test_deleting_an_account_gives_no_promo_code_back(issuer):
     assert "promo_uses" not in await tables_that_mention(issuer.gateway, orders[0]["id"])
 
 
-@pytest.mark.both_stores
 async def test_deleting_an_account_does_not_reset_the_cap_on_refunds(issuer):
     operator = issuer.gateway.operator
     package = await operator.package("esimfly")

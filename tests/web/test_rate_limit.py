@@ -16,7 +16,6 @@ async def statuses(caller, count, forwarded_for=None):
     ]
 
 
-@pytest.mark.both_stores
 async def test_each_caller_has_their_own_limit_on_every_transport(world):
     gateway = await world.gateway(rate_limit_per_minute=2)
     eager, calm = [await gateway.operator.subscriber(credit=0) for _ in range(2)]

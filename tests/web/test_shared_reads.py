@@ -42,7 +42,6 @@ async def test_nobody_joins_a_trip_that_has_left_or_spoils_one_by_leaving():
         await bad
 
 
-@pytest.mark.both_stores
 async def test_concurrent_callers_see_their_own_writes_and_only_their_own_rows(world, stores):
     gateway = await world.gateway(rate_limit_per_minute=100_000)
     operator = gateway.operator
@@ -113,7 +112,6 @@ async def test_a_cancelled_caller_or_a_bad_key_spoils_no_other_read(gateway, ope
     assert (await kept).id == one
 
 
-@pytest.mark.both_stores
 async def test_a_shared_check_of_the_rate_limit_is_exact_for_each_caller(world):
     gateway = await world.gateway(rate_limit_per_minute=3)
     eager, calm = [await gateway.operator.subscriber(credit=0) for _ in range(2)]

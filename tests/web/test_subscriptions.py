@@ -163,6 +163,7 @@ async def test_changes_cross_gateways_through_redis_and_outlast_its_loss(world, 
 
 
 @pytest.mark.servers
+@pytest.mark.slow
 async def test_catching_up_reaches_beyond_the_newest_hundred_esims(world, monkeypatch):
     monkeypatch.setattr("app.infra.hub._RECONNECT_SECONDS", 0.3)
     query = "subscription { esimUpdated { id status } }"

@@ -9,6 +9,8 @@ from app.core.sizes import GB, MB
 from tests.support.client import amount, codes
 from tests.support.waiting import eventually
 
+pytestmark = pytest.mark.slow
+
 SLUG = "airalo"
 DEVICES = "query($s: String) { compatibleDevices(search: $s) { brand name } }"
 

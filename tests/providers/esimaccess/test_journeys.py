@@ -2,6 +2,8 @@
 
 from decimal import Decimal
 
+import pytest
+
 from app.core.sizes import GB, MB
 from app.fleet.reconcile import differences
 from tests.fleet.steps import counts, sync
@@ -10,6 +12,8 @@ from tests.providers.esimaccess.conftest import SLUG
 from tests.support.client import amount, codes
 from tests.support.waiting import eventually
 from tests.usage.steps import calls_to, until_esim
+
+pytestmark = pytest.mark.slow
 
 
 async def habits(sandbox, **wanted):

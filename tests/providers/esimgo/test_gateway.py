@@ -8,6 +8,8 @@ from app.fleet.reconcile import differences
 from tests.support.client import amount, codes
 from tests.support.waiting import eventually
 
+pytestmark = pytest.mark.slow
+
 SLUG = "esimgo"
 BUNDLE = "esim_1GB_7D_JP_V2"
 
