@@ -28,7 +28,7 @@ const PROOFS = {
   Resume: (data) => data.resumeEsim.esim.status === "ACTIVE",
   Refund: (data) => data.refundOrder.order.refund.status === "COMPLETED",
   Subscribe: (data) => data.esimUpdated.nickname === "Work phone",
-  Operator: (data) => data.providers.length === 4 && data.unassignedEsims.totalCount > 0,
+  Operator: (data) => data.providers.length === 7 && data.unassignedEsims.totalCount > 0,
 };
 
 test("in a fresh browser, the first press of Play runs the first tab", async () => {
@@ -104,7 +104,7 @@ test("a real gateway's page signs in only with typed headers, and stores none", 
   await type(page, "headers", JSON.stringify({ Authorization: `Bearer ${operatorKey}` }));
   await type(page, "query", "query Suppliers { providers { slug } }");
   await page.locator(".graphiql-tab-button", { hasText: "Suppliers" }).waitFor();
-  assert.equal((await run(page)).data.providers.length, 4);
+  assert.equal((await run(page)).data.providers.length, 7);
 
   await page.waitForFunction(() => /Suppliers/.test(localStorage["graphiql:tabState"]));
   const stored = await page.evaluate(() => JSON.stringify([localStorage, sessionStorage]));

@@ -254,7 +254,10 @@ test("a real publishable key gets the Payment Element, and no test button", asyn
 
 test("the list of eSIMs is drawn before a slow provider has told their usage", async (t) => {
   const page = await visit(t, "?as=traveller#/explore/JP");
-  await control("/esimfly/faults", { kind: "delay", route: "usage", times: 1, seconds: 4 });
+  // Every such call, as the demo itself reads usage in the background and would use up a single one.
+  const route = "GET /esims/usage/query";
+  await control("/esimfly/faults", { kind: "delay", route, times: null, seconds: 3 });
+  t.after(() => fetch(`${demo.sandbox}/esimfly/faults`, { method: "DELETE" }));
   const { packages } = await asOperator(`{
     packages(filter: {provider: "esimfly", search: "morocco 1gb"}, first: 1) { nodes { id } }
   }`);
