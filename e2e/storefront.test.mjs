@@ -254,26 +254,31 @@ test("a real publishable key gets the Payment Element, and no test button", asyn
 
 test("the list of eSIMs is drawn before a slow provider has told their usage", async (t) => {
   const page = await visit(t, "?as=traveller#/explore/JP");
-  // Every such call, as the demo itself reads usage in the background and would use up a single one.
-  const route = "GET /esims/usage/query";
-  await control("/esimfly/faults", { kind: "delay", route, times: null, seconds: 3 });
-  t.after(() => fetch(`${demo.sandbox}/esimfly/faults`, { method: "DELETE" }));
+  // The demo reads usage in the background too, so every call is slow, at a provider with no list
+  // that could bring the reading along.
+  await control("/esimdatastore/faults", { kind: "delay", route: "usage", times: null, seconds: 3 });
+  t.after(() => fetch(`${demo.sandbox}/esimdatastore/faults`, { method: "DELETE" }));
   const { packages } = await asOperator(`{
-    packages(filter: {provider: "esimfly", search: "morocco 1gb"}, first: 1) { nodes { id } }
+    packages(filter: {provider: "esimdatastore", search: "japan 1gb"}, first: 1) { nodes { id } }
   }`);
   const { subscriber } = await asOperator('{ subscriber(externalId: "traveller") { id } }');
   await page.route("**/graphql", (route) =>
     route.request().postData()?.includes("esimUpdated") ? route.abort() : route.continue(),
   );
   await page.reload();
-  await asOperator(`mutation { purchaseEsim(input: {
-    packageId: "${packages.nodes[0].id}", subscriberId: "${subscriber.id}", idempotencyKey: "slow"
-  }) { order { id } } }`);
+  await page.getByLabel("Best only").waitFor();
+  const { purchaseEsim } = await asOperator(`mutation { purchaseEsim(input: {
+    packageId: "${packages.nodes[0].id}", subscriberId: "${subscriber.id}", idempotencyKey: "slow",
+    waitSeconds: 30
+  }) { order { esim { id } } } }`);
+  await asOperator(`mutation {
+    renameEsim(input: {esimId: "${purchaseEsim.order.esim.id}", nickname: "Slow one"}) { esim { id } }
+  }`);
 
   await page.follow("My eSIMs");
-  const slow = page.getByRole("link", { name: /Morocco/ });
+  const slow = page.getByRole("link", { name: /Slow one/ });
   await slow.getByRole("status", { name: "Reading usage" }).waitFor();
-  await page.getByRole("link", { name: /Tokyo trip/ }).getByRole("meter").waitFor();
+  await page.getByRole("link", { name: /New York/ }).getByRole("meter").waitFor();
   await slow.getByRole("meter").waitFor();
   assert.deepEqual(page.crashes, []);
 });
