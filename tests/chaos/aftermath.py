@@ -10,7 +10,7 @@ from tests.support.client import ALL_PROVIDERS
 
 _SECOND_LOOK_SECONDS = 15
 _WRITES = """
-    SELECT w.id, w.order_id, w.provider, w.key, w.review_reason, o.reference, o.package,
+    SELECT w.id, w.order_id, w.provider, w.key, w.phase, w.review_reason, o.reference, o.package,
            lower(o.kind) AS kind, e.iccid,
            -- After longer than a lease, so that a refund which awaits its next poll is left alone.
            w.review_reason IS NOT NULL OR (w.id <> w.order_id AND w.phase = 'ACCEPTED'
@@ -79,7 +79,8 @@ async def settle(rig, seconds):
 async def _about_refund(rig, write, again):
     """Completes only a refund that the provider's dashboard shows as repaid."""
     if write["provider"] == STRIPE:  # the money is owed whatever happens
-        return {"resolution": "RETRY"}
+        # A key under which Stripe has saved a 500 never heals, so it is given up first.
+        return {"resolution": "FAIL" if again and write["phase"] == "SENT" else "RETRY"}
     sales = await rig.sandbox.sales(write["provider"])
     if any((s["reference"], s["state"]) == (write["reference"], "refunded") for s in sales):
         return {"resolution": "COMPLETE"}
