@@ -70,8 +70,9 @@ async def seed(services: Services, sandbox: Sandbox) -> Samples:
     # All are placed before any is waited for, as some providers take a second to deliver.
     orders = {trip: await _order(services, traveller, trip) for trip in _TRIPS}
     await services.watcher.order(orders[_LOW], 30)  # before faults are armed at its provider
-    await _strand_an_order(services, sandbox)
-    esims = {trip: await _travel(services, sandbox, orders[trip], trip) for trip in _TRIPS}
+    travels = asyncio.gather(*(_travel(services, sandbox, orders[trip], trip) for trip in _TRIPS))
+    travelled, _ = await asyncio.gather(travels, _strand_an_order(services, sandbox))
+    esims = dict(zip(_TRIPS, travelled, strict=True))
     [top_ups] = await services.top_ups.for_esims([esims[_LOW]])
     if isinstance(top_ups, Exception):
         raise top_ups
