@@ -11,7 +11,7 @@ from app.esims.tables import TopUpOffer
 from app.infra.jobs import Job
 from app.orders.tables import ProviderWrite
 from tests.support.client import PROVIDERS, amount
-from tests.support.waiting import eventually
+from tests.support.waiting import eventually, read_when
 
 ATTEMPTS = "attempts { provider { slug } step outcome detail key calls { endpoint status reply } }"
 
@@ -70,11 +70,9 @@ async def until_faulted(sandbox, provider, kind, count=1):
 
 
 async def until_refund(client, order, status):
-    async def reached():
-        latest = await client.order(order)
-        return latest["refund"]["status"] == status and latest
-
-    return await eventually(reached)
+    return await read_when(
+        lambda: client.order(order), lambda seen: seen["refund"]["status"] == status
+    )
 
 
 async def until_switched(client, esim):
