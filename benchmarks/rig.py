@@ -9,6 +9,7 @@ from collections.abc import AsyncIterator, Mapping
 from contextlib import AsyncExitStack, asynccontextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import aiohttp
 import asyncpg
@@ -48,6 +49,11 @@ class Gateway:
     graphql: Endpoint
     operator: Client  # for setting up, never for timing
 
+    async def package(self, provider: str) -> dict[str, Any]:
+        """One to buy, once the gateway's first sync has brought it."""
+        await eventually(lambda: self.operator.packages(provider=provider), timeout=120)
+        return await self.operator.package(provider)
+
 
 class Rig:
     def __init__(
@@ -85,12 +91,12 @@ class Rig:
         self._stack.callback(connection.terminate)
         return connection
 
-    async def sandbox(self) -> SandboxControl:
+    async def sandbox(self, code: Environment | None = None) -> SandboxControl:
         """With the four providers that every release has, so that figures can be compared."""
         port = free_port()
         file = self.folder / f"sandbox-{port}.env"
         options = ("--port", port, "--env-file", file, "--no-limits", "--settle-seconds", 0.05)
-        process = await self.command({}, "sandbox", *options)
+        process = await self.command(code or {}, "sandbox", *options)
         await eventually(lambda: process.check_alive() or file.exists(), timeout=120)
         wanted = tuple(f"ESIM_PROVIDERS__{slug.upper()}__" for slug in PROVIDERS)
         wanted += ("ESIM_EXCHANGE_RATES__",)

@@ -65,7 +65,7 @@ async def measure(rig: Rig, plan: Plan) -> AsyncIterator[Row]:
     gateway = await rig.gateway(environment)
     subscriber = await gateway.operator.subscriber()
     for _ in range(OWNED):
-        await subscriber.buy(await gateway.operator.package("esimfly"))
+        await subscriber.buy(await gateway.package("esimfly"))
     headers = subscriber.headers | {"Accept": "application/json, multipart/mixed"}
     numbers = itertools.count()
 

@@ -39,7 +39,7 @@ class Shop:
     async def open(cls, rig: Rig, plan: Plan, environment: Environment) -> Self:
         gateway = await rig.gateway(environment)
         buyers = [await gateway.operator.subscriber(CREDIT) for _ in range(plan.size(50, 8))]
-        return cls(gateway, await gateway.operator.package(PROVIDER), buyers, plan.seconds)
+        return cls(gateway, await gateway.package(PROVIDER), buyers, plan.seconds)
 
     async def rush(self) -> tuple[float, float]:
         """Purchases a second, and the gateway's processor milliseconds for each."""

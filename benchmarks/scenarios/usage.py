@@ -13,6 +13,7 @@ from benchmarks.calls import Call, expect, together
 from benchmarks.figures import Row
 from benchmarks.plan import Plan
 from benchmarks.rig import Environment, Gateway, Rig, import_fleet, sync_catalog
+from benchmarks.rivals.released import RELEASED, released_code
 from tests.support.client import PROVIDERS, Client
 from tests.support.gateway import ADMIN_KEY, kill
 from tests.support.sandbox import SandboxControl
@@ -47,7 +48,7 @@ class Site:
         return cls(sandbox, environment, await rig.sql(environment))
 
     async def used_esim(self, gateway: Gateway, subscriber: Client, provider: str) -> str:
-        esim = (await subscriber.buy(await gateway.operator.package(provider)))["esim"]
+        esim = (await subscriber.buy(await gateway.package(provider)))["esim"]
         await self.sandbox.use(esim["iccid"], READ["usage"]["usedBytes"])
         return esim["id"]
 
@@ -85,12 +86,15 @@ class Site:
         await forget_keys(f"{self.environment['ESIM_REDIS_PREFIX']}:usage")
 
 
-async def cold(rig: Rig, plan: Plan) -> AsyncIterator[Row]:
-    site = await Site.on(rig)
-    gateway = await rig.gateway(site.environment)
+async def _cold_reads(rig: Rig, code: Environment) -> dict[str, Callable[[], Awaitable[float]]]:
+    """Timed reads with nothing stored: of one eSIM by its provider's slug, and of "all"."""
+    sandbox = await rig.sandbox(code)  # a release's own: 1.0.0 cannot sync today's eSIM TECH
+    environment = await rig.stores() | sandbox.environment | code
+    gateway = await rig.gateway(environment)
+    site = Site(sandbox, environment, await rig.sql(environment))
     subscriber = await gateway.operator.subscriber(credit=10_000)
     for provider in PROVIDERS:
-        await site.sandbox.set_balance(provider, 10_000)
+        await sandbox.set_balance(provider, 10_000)
     owned = [await site.used_esim(gateway, subscriber, provider) for provider in PROVIDERS * 5]
     await site.until_idle()
     for provider in PROVIDERS:
@@ -103,20 +107,28 @@ async def cold(rig: Rig, plan: Plan) -> AsyncIterator[Row]:
         return seconds
 
     token = subscriber.credential
-    reads = {
+    reads: dict[str, Callable[[], Awaitable[float]]] = {
         provider: partial(read, Call.of(token, ONE, id=esim_id), {"esim": READ})
         for provider, esim_id in zip(PROVIDERS, owned, strict=False)
     }
     reads["all"] = partial(read, Call.of(token, ALL), {"me": {"esims": {"nodes": [READ] * 20}}})
-    alone = await plan.interleave(reads)
-    together = alone.pop("all")
+    return reads
+
+
+async def cold(rig: Rig, plan: Plan) -> AsyncIterator[Row]:
+    reads = await _cold_reads(rig, {})
+    if code := released_code(rig):
+        reads[RELEASED] = (await _cold_reads(rig, code))["all"]
+    seconds = await plan.interleave(reads)
     # Counted in whole provider delays, so that the yardstick holds none of the gateway's own time.
-    calls = max(int(min(rounds) / PROVIDER_SECONDS) for rounds in alone.values())
+    calls = max(int(min(seconds[provider]) / PROVIDER_SECONDS) for provider in PROVIDERS)
     chain = calls * PROVIDER_SECONDS
     work = "Unread usage of 20 eSIMs at four providers that take 200 ms a call"
-    yield Row(work, [s * 1000 for s in together], " ms")
+    yield Row(work, [s * 1000 for s in seconds["all"]], " ms")
     against = f"That time, as a multiple of the slowest provider's ({chain * 1000:.0f} ms)"
-    yield Row(against, [each / chain for each in together], "x", at_most=1.15)
+    yield Row(against, [each / chain for each in seconds["all"]], "x", at_most=1.15)
+    if RELEASED in seconds:
+        yield Row(f"The same multiple for {RELEASED}", [s / chain for s in seconds[RELEASED]], "x")
 
 
 async def stampede(rig: Rig, plan: Plan) -> AsyncIterator[Row]:
