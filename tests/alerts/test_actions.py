@@ -148,7 +148,12 @@ async def test_only_an_esim_in_use_is_topped_up_once_and_not_again_after_a_refun
     await checked(operator)
     assert [await alerts(operator, rule) for rule in rules] == [[], []]  # it was never installed
 
+    # A top-up that landed before the other rule was checked would leave it nothing to fire on.
+    await sandbox.fault("esimtech", "rate_limit", "top_up", times=None, seconds=0)
     await run_down(sandbox, operator, esim, left=100 * MB)
+    for rule in rules:
+        await fired(operator, rule, 1)
+    await sandbox.clear_faults("esimtech")
 
     found = [(await fired(operator, rule, 1, has_acted))[0] for rule in rules]
     assert sorted(bool(alert["order"]) for alert in found) == [False, True]

@@ -15,13 +15,14 @@ from app.finance.days import sums_by_day
 from app.infra.statistics import FIRST_ANALYSIS_AT
 from tests.fleet.steps import sync
 from tests.hosts.statements import watching_statements
+from tests.support.waiting import until_idle
 
 WHOLESALE = re.compile(r"SCAN (esims|orders)|(esims|orders) USING .*\((provider|kind)=\?\)")
 
 
 @pytest.fixture
-def steps(gateway, stores):
-    """Gives SQLite's plans for the SELECTs that have been made since the gateway started."""
+async def steps(gateway, stores):
+    """Gives SQLite's plans for the SELECTs that have been made since the gateway came to rest."""
     if stores != "embedded":
         pytest.skip("PostgreSQL plans by its statistics")
     seen, path = {}, sa.make_url(gateway.environment["ESIM_DATABASE_URL"]).database
@@ -35,6 +36,7 @@ def steps(gateway, stores):
                 for *_, step in database.execute(f"EXPLAIN QUERY PLAN {statement}", seen[statement])
             ]
 
+    await until_idle(gateway)
     with watching_statements(seen.__setitem__):
         yield explain
 

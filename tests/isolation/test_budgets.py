@@ -5,6 +5,7 @@ import asyncio
 import pytest
 
 from tests.support.client import codes
+from tests.support.waiting import until_idle
 from tests.usage.steps import ask_usage, buy_esim, calls_to, health, import_fleet
 
 SLUG, USAGE = "esimdatastore", "GET /esims/{id}/usage"
@@ -29,6 +30,7 @@ async def test_a_flood_of_reads_neither_delays_a_purchase_nor_draws_a_429(world,
 
     for order in orders:
         assert (await subscriber.esim(order["esim"], "installation { matchingId }"))["installation"]
+    await until_idle(gateways[0])
     assert await calls_to(sandbox, SLUG, USAGE) == 6
     assert (await sandbox.books(SLUG))["rate_limited"] == 0
     budget = (await health(gateways[-1].operator, SLUG))["budget"]

@@ -11,14 +11,15 @@ from app.providers.plugins import installed_plugins
 from app.sandbox.esimdatastore import account as simulated
 from app.sandbox.simulator import Answer
 from tests.support.client import codes
-from tests.support.waiting import eventually
+from tests.support.waiting import eventually, until_idle
 from tests.usage.steps import ask_usage, buy_esim, calls_to, health, import_fleet, until_faulted
 
 SLUG, USAGE = "esimdatastore", "GET /esims/{id}/usage"
 
 
-async def test_the_circuit_opens_and_closes_by_itself(sandbox, operator, subscriber):
+async def test_the_circuit_opens_and_closes_by_itself(gateway, sandbox, operator, subscriber):
     esim = await buy_esim(operator, subscriber, SLUG)
+    await until_idle(gateway)
     await operator.usage(esim)
     assert (await health(operator, SLUG))["status"] == "UP"
     await sandbox.fault(SLUG, "server_error", times=None)
@@ -73,6 +74,7 @@ async def test_hanging_reads_fill_only_their_own_slots_and_spend_no_more_budget(
 
     assert [codes(each) for each in queued] == [["RATE_LIMITED"]] * 4
     assert await calls_to(sandbox, SLUG, USAGE) == 2
+    await until_idle(gateway)
     budget = (await health(operator, SLUG))["budget"]
     assert {"bucket": "esim", "limit": 10, "remaining": 10 - 2 - 2} in budget
     assert [codes(each) for each in await hanging] == [["PROVIDER_UNAVAILABLE"]] * 2
@@ -114,8 +116,9 @@ async def test_a_side_failure_holds_back_only_its_own_call(world, monkeypatch, s
     assert "NOT_DONE" not in str(attempts)
 
 
-async def test_failing_reads_do_not_hold_a_purchase_back(sandbox, operator, subscriber):
+async def test_failing_reads_do_not_hold_a_purchase_back(gateway, sandbox, operator, subscriber):
     esim, package = await buy_esim(operator, subscriber, SLUG), await operator.package(SLUG)
+    await until_idle(gateway)
     await sandbox.fault(SLUG, "server_error", "usage", times=None)
     with stamina.set_testing(True, attempts=2, cap=True):
         for _ in range(3):

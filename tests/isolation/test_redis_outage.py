@@ -9,7 +9,7 @@ import pytest
 from app.core.sizes import MB
 from app.infra.redis import SharedRedis
 from tests.support.stores import REDIS_URL, forget_keys
-from tests.support.waiting import eventually
+from tests.support.waiting import eventually, until_idle
 from tests.usage.steps import buy_esim, calls_to, health
 
 SLUG, USAGE = "esimdatastore", "GET /esims/{id}/usage"
@@ -74,12 +74,16 @@ async def test_one_lost_answer_is_no_outage(cable, stores):
 
 async def test_reads_and_orders_go_on_without_redis_and_all_recovers(cable, world):
     await world.prepare(limits=True)
-    gateway, other = await world.gateway(redis_url=cable.url), await world.gateway()
-    operator, sandbox = gateway.operator, world.sandbox
-    subscriber = await operator.subscriber()
-    esim = await buy_esim(other.operator, subscriber.at(other), SLUG)
+    # One gateway runs at a time, as either could take up an order and spend its own budget on it.
+    earlier, sandbox = await world.gateway(), world.sandbox
+    subscriber = await earlier.operator.subscriber()
+    esim = await buy_esim(earlier.operator, subscriber, SLUG)
+    await until_idle(earlier)
     await sandbox.use(esim["iccid"], 250 * MB)
-    known = await other.operator.usage(esim)
+    known = await earlier.operator.usage(esim)
+    await earlier.stop()
+    gateway = await world.gateway(redis_url=cable.url)
+    operator, subscriber = gateway.operator, subscriber.at(gateway)
     assert await subscriber.usage(esim, None) == known
 
     async def redis_is(state):
@@ -92,6 +96,7 @@ async def test_reads_and_orders_go_on_without_redis_and_all_recovers(cable, worl
 
     # Alone, a worker keeps to a third of the ten calls: two for the order, and one more.
     await buy_esim(operator, subscriber, SLUG)
+    await until_idle(gateway)
     assert [(await operator.usage(esim))["stale"] for _ in range(3)] == [False, True, True]
     assert await calls_to(sandbox, SLUG, USAGE) == 2
 
@@ -101,6 +106,6 @@ async def test_reads_and_orders_go_on_without_redis_and_all_recovers(cable, worl
 
     assert (await subscriber.usage(esim, None))["usedBytes"] == 250 * MB
     assert not (await operator.usage(esim))["stale"]
-    budget = (await health(other.operator, SLUG))["budget"]
+    budget = (await health((await world.gateway()).operator, SLUG))["budget"]
     assert {"bucket": "esim", "limit": 10, "remaining": 9} in budget
     assert (await sandbox.books(SLUG))["rate_limited"] == 0

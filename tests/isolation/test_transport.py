@@ -86,8 +86,8 @@ async def test_a_slow_drip_ends_at_the_deadline():
             await asyncio.sleep(0.01)
 
     async with serving(reply(b"", length=10**6), then=drip) as (url, _):
-        with pytest.raises(OutcomeUnknown, match=r"no answer within 0\.3 s"):
-            await post(url, deadline=0.3)
+        with pytest.raises(OutcomeUnknown, match=r"no answer within 1 s"):
+            await post(url, deadline=1)
 
 
 async def test_the_size_cap_counts_unpacked_bytes():

@@ -4,12 +4,13 @@ import pytest
 
 from app.core.sizes import GB, MB
 from app.fleet.reconcile import differences
+from app.metering.series import SWITCH_RENEWAL
 from app.providers.operations import Purchase
 from tests.finance.steps import figures, report
 from tests.fleet.steps import fleet, kinds, sync
 from tests.metering.steps import entries, recorded
 from tests.support.client import amount, codes, key
-from tests.support.waiting import eventually
+from tests.support.waiting import eventually, until_idle
 from tests.usage.steps import calls_to
 
 SLUG, STOP = "esimtech", "stopResumeSubsRecurringPackage"
@@ -44,7 +45,7 @@ async def after_two_checks(sandbox):
 
 
 async def test_renewals_are_booked_once_and_can_be_stopped_and_resumed(
-    world, sandbox, operator, subscriber, monthly
+    world, gateway, sandbox, operator, subscriber, monthly
 ):
     await world.gateway(renewal_check_seconds=0.1)
     order, price = await subscriber.buy(monthly), amount(monthly["price"])
@@ -62,6 +63,7 @@ async def test_renewals_are_booked_once_and_can_be_stopped_and_resumed(
     await sandbox.change(esim["iccid"], "renew")
     await after_two_checks(sandbox)
     assert await entries(subscriber, "RENEWAL") == [-price]
+    await until_idle(gateway, SWITCH_RENEWAL)
 
     await subscriber.must("resumeRenewal", orderId=order["id"])
     await sandbox.change(esim["iccid"], "renew")
@@ -101,11 +103,12 @@ async def test_a_series_pauses_while_the_wallet_cannot_pay(gateway, sandbox, ope
     assert told == ["PAUSED", "RENEWING"]
 
 
-async def test_the_operator_can_allow_one_instalment_on_credit(sandbox, operator, monthly):
+async def test_the_operator_can_allow_one_instalment_on_credit(gateway, sandbox, operator, monthly):
     price = amount(monthly["price"])
     subscriber = await operator.subscriber(credit=price)
     order = await subscriber.buy(monthly)
     await until_renewing(sandbox, order["esim"], False)
+    await until_idle(gateway, SWITCH_RENEWAL)
 
     await operator.must("resumeRenewal", orderId=order["id"])
     await after_two_checks(sandbox)

@@ -2,6 +2,7 @@
 
 import asyncio
 from datetime import timedelta
+from functools import partial
 
 from sqlmodel import col, select
 
@@ -10,6 +11,7 @@ from app.esims.inventory import read_esim
 from app.esims.tables import TopUpOffer
 from app.infra.jobs import Job
 from app.orders.tables import ProviderWrite
+from app.orders.writes import read_write
 from tests.support.client import PROVIDERS, amount
 from tests.support.waiting import eventually, read_when
 
@@ -84,10 +86,21 @@ async def until_switched(client, esim):
 
 
 async def let_time_pass(gateway, **span):
-    """Date every open write back, and have its job run now."""
-    async with gateway.services.db.transaction() as tx:
-        for write in await tx.update(ProviderWrite, version=ProviderWrite.version + 1):
-            times = {name: getattr(write, name) for name in ("since", "sent_at", "created_at")}
-            await tx.change(write, **{k: v and v - timedelta(**span) for k, v in times.items()})
-            waiting = (col(Job.key) == write.id) & col(Job.token).is_(None)
-            await tx.update(Job, waiting, run_at=clock.now())
+    """Date every open write back, and have its job run now.
+
+    It is done between two steps: one under way would lose its answer, or set its own next run.
+    """
+    db = gateway.services.db
+
+    async def dated_back(write_id):
+        async with db.transaction() as tx:
+            if any(job.token for job in await tx.lock(select(Job).filter_by(key=write_id))):
+                return False
+            if write := await read_write(tx, write_id):
+                times = {name: getattr(write, name) for name in ("since", "sent_at", "created_at")}
+                await tx.change(write, **{k: v and v - timedelta(**span) for k, v in times.items()})
+                await tx.update(Job, col(Job.key) == write_id, run_at=clock.now())
+        return True
+
+    for write_id in await db.scalars(select(ProviderWrite.id)):
+        await eventually(partial(dated_back, write_id))

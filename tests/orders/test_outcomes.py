@@ -169,7 +169,7 @@ async def test_an_esim_tech_assignment_that_lands_late_is_not_sent_again(world):
 
 async def test_a_key_is_never_replayed_past_its_life(gateway, sandbox, operator, subscriber):
     await sandbox.fault("esimfly", "drop_reply", "purchase")
-    await sandbox.fault("esimfly", "rate_limit", "purchase", seconds=2)
+    await sandbox.fault("esimfly", "rate_limit", "purchase", seconds=600)
     order = await placed(subscriber, await operator.package("esimfly"))
     await until_faulted(sandbox, "esimfly", "rate_limit")
 

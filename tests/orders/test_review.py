@@ -145,12 +145,9 @@ async def test_an_order_pending_too_long_goes_to_review_and_may_still_settle_alo
     await let_time_pass(gateway, minutes=11)
     await subscriber.until_order(order, "NEEDS_REVIEW")
     await sandbox.release("esimdatastore")
+    await let_time_pass(gateway, minutes=5)
 
-    async def completed_at_a_later_poll():
-        await let_time_pass(gateway, minutes=5)
-        return (await subscriber.order(order))["status"] == "COMPLETED"
-
-    await eventually(completed_at_a_later_poll, every=0.5)
+    await subscriber.until_order(order, "COMPLETED")
     assert await subscriber.wallet() == (100 - price(order), 0)
 
 

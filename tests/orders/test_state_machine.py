@@ -178,7 +178,8 @@ class Shop(RuleBasedStateMachine):
     @rule(pick=PICK, by_operator=st.booleans())
     def switch_if_offered(self, pick, by_operator):
         esim, caller = self.one_of(pick)["esim"], self.caller(by_operator)
-        for action in {"SUSPEND", "RESUME"} & set(self.run(caller.esim(esim))["actions"]):
+        offered = self.run(caller.esim(esim))["actions"]
+        for action in (each for each in ("SUSPEND", "RESUME") if each in offered):
             assert self.run(getattr(caller, action.lower())(esim))["errors"] == []
             assert self.upstream(esim)["suspended"] == (action == "SUSPEND")
             self.seen["switch"] += 1

@@ -24,11 +24,13 @@ from tests.orders.test_review import resolve
 from tests.privacy.scan import tables_that_mention
 from tests.support.client import amount, codes, key
 from tests.support.waiting import eventually
+from tests.usage.steps import until_esim
 
 
 async def test_a_higher_cost_is_paid_once_and_a_sync_expires_top_up_lists(world, gateway):
     sandbox, operator, other = world.sandbox, gateway.operator, await world.gateway()
     subscriber = await operator.subscriber(credit=1000)
+    await gateway.services.syncer.sync("esimdatastore")  # or a higher cost may bring one on at once
     package = await operator.package("esimdatastore")
     await reprice(gateway, sandbox, package, 50)
 
@@ -264,6 +266,7 @@ async def test_nobody_but_the_operator_lifts_a_suspension_made_in_the_dashboard(
 
             await eventually(noticed)
             await operator.credit(subscriber, 500)
+            await until_esim(operator, esim, "suspensionCauses", {"suspensionCauses": ["OPERATOR"]})
         await until_switched(subscriber, esim)
         assert (await sandbox.inspect(esim["iccid"]))["suspended"]
         await operator.usage(esim)

@@ -12,6 +12,7 @@ from app.orders.tables import Attempt
 from app.payments.checkout import MAX_UNPAID
 from app.payments.prompts import MAX_HURRIED_READS
 from app.payments.tables import CardPayment
+from app.trade.facts import lock_subscriber
 from tests.orders.steps import at_each, states
 from tests.orders.test_review import rebuff, resolve
 from tests.payments.steps import (
@@ -219,6 +220,7 @@ async def test_reading_a_waiting_payment_brings_its_poll_forward_within_the_rati
         return all(each.reads for each in await db.all(select(CardPayment)))
 
     async with db.transaction() as tx:
+        await lock_subscriber(tx, subscriber.id)  # as a poll does, which may be under way
         await tx.update(CardPayment, created_at=clock.now() - timedelta(minutes=10), reads=0)
     await eventually(polled_slowly)  # the next polls are now 30 s away
     async with db.transaction() as tx:

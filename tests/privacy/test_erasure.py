@@ -3,6 +3,9 @@ import asyncio
 import pytest
 
 from app.access.caller import Caller
+from app.core import clock
+from app.erasure.eraser import ERASE_AGAIN
+from app.infra.jobs import Job
 from tests.orders.steps import placed
 from tests.outbox.receiver import add_endpoint, receiving
 from tests.privacy.scan import tables_that_mention
@@ -115,9 +118,8 @@ async def test_nothing_personal_is_left_and_the_ledger_is_whole(
 
 
 async def test_no_worker_serves_a_request_after_an_erasure_or_a_revocation(
-    world, gateway, operator, monkeypatch
+    world, gateway, operator
 ):
-    monkeypatch.setattr("app.erasure.eraser._IN_FLIGHT_SECONDS", 3)
     other = await world.gateway()
     erased, revoked = await operator.subscriber(), await operator.subscriber()
 
@@ -138,6 +140,8 @@ async def test_no_worker_serves_a_request_after_an_erasure_or_a_revocation(
     in_flight = Caller(erased.id, subscriber_id=erased.id)
     async with other.services.audit.recording(in_flight, "refundOrder", {"reason": "Quill"}, None):
         pass
+    async with gateway.services.db.transaction() as tx:  # in place of the wait for such requests
+        await tx.update(Job, Job.kind == ERASE_AGAIN, run_at=clock.now())
 
     async def cleared():
         return not await tables_that_mention(gateway, "quill")

@@ -25,6 +25,7 @@ async def state(operator):
 async def test_a_higher_charge_reprices_until_a_later_list_can_be_believed(world, gateway):
     other = await world.gateway()
     operator, services = gateway.operator, gateway.services
+    await services.syncer.sync(STORE)  # or a higher charge may bring one on at once
     shown = await operator.package(STORE)
     as_listed = await services.catalog.on_sale(shown["id"])
     offers = list(services.catalog.edition.offers(STORE).values())

@@ -7,6 +7,7 @@ from app.core.sizes import MB
 from app.esims.tables import Esim
 from app.usage.history import READS_PER_SUBSCRIBER
 from tests.support.client import codes
+from tests.support.waiting import until_idle
 
 HISTORY = """query($id: ID!, $days: Int) {
   esim(id: $id) { usageHistory(days: $days) { days { usedBytes } countries { country usedBytes } } }
@@ -20,6 +21,7 @@ async def test_subscribers_read_their_own_history_within_a_ration(gateway, sandb
 
     first = (await subscriber.data(HISTORY, id=esim["id"]))["esim"]["usageHistory"]
     assert first["countries"] == [{"country": "JP", "usedBytes": 300 * MB}]
+    await until_idle(gateway)
     calls = await sandbox.calls("esimfly")
     for days in (1, 7, 90):  # it has been theirs for one day, so these are all the same history
         again = await subscriber.data(HISTORY, id=esim["id"], days=days)

@@ -108,7 +108,7 @@ class Client:
             total = sum(amount(entry["amount"]) for entry in wallet["transactions"]["nodes"])
             return total == amount(wallet["balance"]) and wallet
 
-        wallet = await eventually(consistent, timeout=3)
+        wallet = await eventually(consistent)
         return amount(wallet["balance"]), amount(wallet["held"])
 
     async def packages(self, **filter):

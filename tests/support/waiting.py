@@ -2,6 +2,11 @@ import asyncio
 import inspect
 import time
 
+from sqlmodel import col, select
+
+from app.core import clock
+from app.infra.jobs import Job
+
 
 async def eventually(probe, timeout=30, every=0.03):
     """The first truthy result of the probe, which may be async."""
@@ -28,3 +33,17 @@ async def read_when(read, condition, timeout=30):
 
     await eventually(holds, timeout)
     return await read()
+
+
+async def until_idle(gateway, *kinds):
+    """Until no job, or none of these kinds, is running or due.
+
+    A start and a purchase both leave jobs behind, whose calls a test would count with its own.
+    """
+    jobs = select(Job).where(col(Job.kind).in_(kinds)) if kinds else select(Job)
+
+    async def idle():
+        busy = col(Job.token).is_not(None) | (col(Job.run_at) <= clock.now())
+        return not await gateway.services.db.count(jobs.where(busy))
+
+    await eventually(idle)
