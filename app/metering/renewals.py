@@ -66,7 +66,7 @@ class Renewals:
             status = await self._status(tx, order, esim, series, held, renewed=any(booked))
             if status is not series.status or series.switching:
                 await self.switch.want(tx, order, series, status)
-            elif any(booked):
+            if any(booked):
                 await tx.change(series, on_credit=False)
         if reading is None and not (esim.is_terminated and isinstance(result, Rejected)):
             return retry

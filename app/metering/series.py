@@ -80,30 +80,39 @@ class RenewalSwitch:
             raise Refusal(ErrorCode.INVALID_STATE, "This order was not delivered.", "orderId")
         esim = await read_esim(self.db, order.esim_id)
         provider = self.inventory.require(esim, Renews)
-        followed = await self.db.count(select(Series).filter_by(id=order.id))
-        if order.package and order.package.offer.recurrence is None and not followed:
+        before = await self.db.first(select(Series).filter_by(id=order.id))
+        if order.package and order.package.offer.recurrence is None and not before:
             raise Refusal(ErrorCode.NOT_SUPPORTED, "This package does not renew.", "orderId")
         covered = renew and await self._check_can_resume(caller, order, esim)
         # An imported order may be a later instalment, which names its series only to the provider.
-        recorded = followed or not order.imported
+        recorded = before or not order.imported
         if recorded and not renew:
             # Recorded first: after a lost reply, no credit may resume what the caller stopped.
             async with self.db.transaction() as tx:
-                series = await lock_series(tx, order)
-                await self.want(tx, order, series, RenewalStatus.STOPPED, _SECOND_TRY_SECONDS)
+                before = await lock_series(tx, order)
+                await self.want(tx, order, before, RenewalStatus.STOPPED, _SECOND_TRY_SECONDS)
         await provider.set_renewal(esim.ref, order.reference, renew)
         if recorded:
             status = RenewalStatus.RENEWING if renew else RenewalStatus.STOPPED
             async with self.db.transaction() as tx:
                 series = await lock_series(tx, order)
-                await self._move(tx, order, series, status, False, on_credit=renew and not covered)
+                # The job's call for another status may have landed after ours.
+                crossed = series.status not in (status, before and before.status) or bool(
+                    before and before.switching
+                )
+                await self._move(
+                    tx, order, series, status, crossed, on_credit=renew and not covered
+                )
+                if crossed:
+                    self.jobs.enqueue(tx, SWITCH_RENEWAL, order.id)
         return esim
 
     async def want(
         self, tx: Transaction, order: Order, series: Series, status: RenewalStatus, delay: float = 0
     ) -> None:
         """Set the status of a locked series, and have the provider told."""
-        await self._move(tx, order, series, status, True)
+        on_credit = series.on_credit and status is series.status
+        await self._move(tx, order, series, status, True, on_credit=on_credit)
         self.jobs.enqueue(tx, SWITCH_RENEWAL, order.id, delay=delay)
 
     async def switch(self, lease: Lease) -> float | None:
@@ -152,7 +161,7 @@ class RenewalSwitch:
         status: RenewalStatus,
         switching: bool,
         *,
-        on_credit: bool = False,
+        on_credit: bool,
     ) -> None:
         await tx.change(series, status=status, switching=switching, on_credit=on_credit)
         if status is not series.status:

@@ -103,15 +103,19 @@ async def test_a_series_pauses_while_the_wallet_cannot_pay(gateway, sandbox, ope
     assert told == ["PAUSED", "RENEWING"]
 
 
+@pytest.mark.slow
 async def test_the_operator_can_allow_one_instalment_on_credit(gateway, sandbox, operator, monthly):
     price = amount(monthly["price"])
     subscriber = await operator.subscriber(credit=price)
+    await sandbox.fault(SLUG, "delay", STOP, times=3, seconds=2)  # the resume crosses the pause
     order = await subscriber.buy(monthly)
     await until_renewing(sandbox, order["esim"], False)
-    await until_idle(gateway, SWITCH_RENEWAL)
 
     await operator.must("resumeRenewal", orderId=order["id"])
     await after_two_checks(sandbox)
+    await until_idle(gateway, SWITCH_RENEWAL)
+    assert await calls_to(sandbox, SLUG, STOP) == 3  # again, in case the pause landed last
+    assert (await sandbox.inspect(order["esim"]["iccid"]))["renewing"]
     await sandbox.change(order["esim"]["iccid"], "renew")
 
     await until_renewing(sandbox, order["esim"], False)
