@@ -77,8 +77,15 @@ async def gateway_in_loop(http, environment):
 
 
 def free_port():
+    """A port that no other test is given in the seconds that a server takes to start on it.
+
+    Hanging up first leaves it in TIME_WAIT, where only a server that asks for it by number gets it.
+    """
     with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
+        address = listener.getsockname()
+        with socket.create_connection(address):
+            listener.accept()[0].close()
+    return address[1]
 
 
 async def start_command(*arguments, environment, cwd, **streams):
