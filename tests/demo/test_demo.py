@@ -112,6 +112,15 @@ async def test_it_ignores_settings_but_the_assets_and_stands_in_for_a_login_and_
         assert (await http.get(f"{demo.url}/demo/session?as=operator")).status_code == 400
 
         lisbon = (await me("traveller"))["Lisbon weekend"]
+        slug = (await demo.operator.esim(lisbon, "provider { slug }"))["provider"]["slug"]
+        control = f"{demo.printed['Sandbox control']}/{slug}"
+
+        async def is_being_read():
+            return (await http.get(f"{control}/books")).json()["faulted"].get("delay")
+
+        # The demo's own read, which began before the use, must not answer for it.
+        await http.post(f"{control}/faults", json={"kind": "delay", "route": "usage"})
+        await eventually(is_being_read)
         assert await use(esimId=lisbon["id"], bytes=100 * MB) == {"ok": True}
         assert (await demo.traveller.usage(lisbon, None))["usedBytes"] == 4400 * MB
         iccid = (await demo.traveller.esim(lisbon, "iccid"))["iccid"]

@@ -8,6 +8,7 @@ from app.access.caller import SYSTEM
 from app.catalog.package import Package
 from app.catalog.shelf import Criteria, PackageSort
 from app.core.sizes import GB, MB
+from app.esims.inventory import lock_esim
 from app.esims.tables import Esim
 from app.orders.checkout import OrderTerms
 from app.orders.tables import Order
@@ -92,6 +93,8 @@ async def use_data(services: Services, sandbox: Sandbox, esim: Esim, size: int) 
     simulator = sandbox.provider(esim.provider)
     covered = list(esim.package.offer.countries) if esim.package else []
     simulator.use(esim.iccid, size, COUNTRIES.get(covered[0]) if len(covered) == 1 else None)
+    async with services.db.transaction() as tx:  # or a read that is under way would answer
+        esim = await services.inventory.revise(tx, await lock_esim(tx, esim.id))
     await services.usage.read([esim], 0)
 
 
