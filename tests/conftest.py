@@ -3,6 +3,7 @@ import gc
 import os
 from contextlib import AsyncExitStack
 from functools import cache
+from types import SimpleNamespace
 
 import httpx
 import pytest
@@ -13,7 +14,7 @@ from app.providers.transport import trust_store
 from app.sandbox.roster import all_simulators
 from app.sandbox.simulator import Options
 from app.sandbox.stripe import StripeSimulator
-from tests.support.client import PROVIDERS
+from tests.support.client import PROVIDERS, schema
 from tests.support.gateway import DEFAULTS, gateway_in_loop, gateway_process, run_command
 from tests.support.sandbox import controlled_sandbox
 from tests.support.stores import Templates, why_no_servers
@@ -59,6 +60,7 @@ def pytest_runtest_setup(item):
 @pytest.fixture(scope="session")
 def templates(tmp_path_factory):
     configure_logging("warning", "text")
+    schema()  # now, or building it would stall the first test's gateway between two requests
     gc.freeze()
     made = Templates(tmp_path_factory.mktemp("templates"))
     yield made
@@ -102,6 +104,12 @@ class World:
     async def command(self, *arguments, **settings):
         environment = await self.environment(**settings)
         return await run_command(*arguments, environment=environment, cwd=self.folder)
+
+
+@pytest.fixture
+def endless_window(monkeypatch):
+    """No time passes for the simulators' rate limits, however slowly the calls arrive."""
+    monkeypatch.setattr("app.sandbox.simulator.time", SimpleNamespace(monotonic=lambda: 0))
 
 
 @pytest.fixture

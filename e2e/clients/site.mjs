@@ -11,7 +11,13 @@ export const site = {};
 
 export async function openSite() {
   const { serve, operatorKey, control } = await startCluster();
-  const settings = { ESIM_USAGE_FLOOR_SECONDS: "0", ESIM_USAGE_DEADLINE_SECONDS: "30" };
+  const settings = {
+    ESIM_USAGE_FLOOR_SECONDS: "0",
+    ESIM_USAGE_DEADLINE_SECONDS: "30",
+    // Their reads would use up a fault that a test has armed for its own.
+    ESIM_FLEET_SYNC_SECONDS: "0",
+    ESIM_USAGE_REFRESH_SECONDS: "0",
+  };
   const [pair, other] = await Promise.all([serve({ workers: 2, ...settings }), serve(settings)]);
   Object.assign(site, { pair, other, operatorKey, control });
   const stocked = gql`{ providers { packageCount } }`;

@@ -3,7 +3,6 @@ import asyncio
 import pytest
 import sqlalchemy as sa
 
-from app.core import clock
 from app.infra.database import Database
 from tests.support.client import amount
 
@@ -24,8 +23,9 @@ async def test_gateways_migrate_together_and_trade_with_no_setting(hosted, serve
     screens = await asyncio.gather(
         *(subscriber.at(each).data("{ me { esims { nodes { id } } } }") for each in gateways * 10)
     )
+    month = (await operator.order(orders[0], "settledAt"))["settledAt"][:7]
     report = await hosted.http.get(
-        f"{operator.url.removesuffix('/graphql')}/reports/{clock.now():%Y-%m}.csv",
+        f"{operator.url.removesuffix('/graphql')}/reports/{month}.csv",
         headers={"Authorization": f"Bearer {operator.credential}"},
     )
 

@@ -166,6 +166,7 @@ async def test_a_silent_or_absent_endpoint_is_logged_as_such(operator, monkeypat
     async with receiving() as receiver:
         endpoint, _ = await add_endpoint(operator, f"{receiver.url}/hang")
         assert (await ping(operator, endpoint))["error"] == "No answer within 0.5 s."
+    monkeypatch.setattr("app.outbox.courier._TIMEOUT_SECONDS", 30)
     assert (await ping(operator, endpoint))["error"] == "The connection failed (ConnectError)."
 
 

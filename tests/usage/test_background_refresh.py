@@ -41,10 +41,11 @@ async def test_spare_budget_goes_to_the_most_urgent(world, gateway, sandbox, ope
 async def test_the_status_follows_unasked_and_after_a_failed_read(world):
     gateway = await world.gateway(usage_refresh_seconds=0.05, usage_fresh_seconds=1)
     subscriber = await gateway.operator.subscriber()
-    await world.sandbox.fault(SLUG, "server_error", "usage", times=2)
+    await world.sandbox.fault(SLUG, "server_error", "usage", times=None)
     esim = await buy_esim(gateway.operator, subscriber, SLUG)
     await world.sandbox.use(esim["iccid"], 5 * GB - 125 * MB)
     await until_faulted(world.sandbox, SLUG, "server_error", 2)
+    await world.sandbox.clear_faults(SLUG)  # not sooner: an unused eSIM is rarely read again
 
     await until_esim(subscriber, esim, "status", {"status": "ACTIVE"})
     await world.sandbox.use(esim["iccid"], GB)

@@ -164,6 +164,8 @@ async def test_server_sent_events_carry_every_kind_of_operation(
         await operator.credit(subscriber, 1)
         await events.until(lambda wallet: wallet["balance"]["amount"] == "101.00")
 
+    # From here on, no heartbeat may come between a result and its `complete`.
+    monkeypatch.setattr("app.web.event_stream._HEARTBEAT_SECONDS", 600)
     rename = 'mutation { renameEsim(input: {esimId: "x"}) { errors { code } } }'
     for query, expected in [
         ("{ me { id } }", []),

@@ -44,8 +44,9 @@ async def test_an_order_is_followed_from_pending_to_refunded(follow, sandbox, op
         done = await events.until(lambda order: order["status"] != "PENDING")
         assert (done["status"], done["esim"]) == ("COMPLETED", {"status": "READY"})
         await subscriber.refund(order)
-        ended = await events.until(lambda order: order["refund"] == {"status": "COMPLETED"})
-        assert ended["esim"] == {"status": "TERMINATED"}
+        # The first event to show one of these may not show the other, but another event follows.
+        ended = {"refund": {"status": "COMPLETED"}, "esim": {"status": "TERMINATED"}}
+        await events.until(lambda order: order == done | ended)
 
 
 async def test_esims_are_followed_through_purchase_renaming_and_use(sandbox, operator, subscriber):

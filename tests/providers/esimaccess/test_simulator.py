@@ -73,15 +73,14 @@ async def test_it_speaks_as_the_samples_do(http):
             assert (await post(path, **body))["errorCode"] == code, (path, body)
 
 
-async def test_it_allows_eight_calls_a_second(http):
+async def test_it_allows_eight_calls_a_second(http, endless_window):
     async with controlled_sandbox(Simulator(Options())) as sandbox:
         settings = sandbox.settings_for(SLUG)
         url, key = f"{settings['base_url']}/balance/query", settings["access_code"]
         replies = await asyncio.gather(
             *(http.post(url, headers={"RT-AccessCode": key}) for _ in range(40))
         )
-    assert [each.status_code for each in replies].count(200) in (8, 16, 24)
-    assert {each.status_code for each in replies} == {200, 429}
+    assert sorted(each.status_code for each in replies) == [200] * 8 + [429] * 32
 
 
 @pytest.mark.slow

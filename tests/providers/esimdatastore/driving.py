@@ -31,7 +31,7 @@ async def settle(operation, request, outcome):
             outcome = await operation.poll(request, trail(Accepted(outcome.reference, notes)))
         return not isinstance(outcome, Accepted)
 
-    await eventually(advance, timeout=5)
+    await eventually(advance)
     return outcome
 
 

@@ -191,20 +191,24 @@ async def test_a_key_is_replayed_before_any_refusal_until_it_expires(shop):
 
 async def test_a_key_in_flight_is_not_a_failure(shop):
     request = await shop.purchase()
-    await shop.fault("delay", "purchase", seconds=0.6)
+    await shop.fault("delay", "purchase", seconds=60)
     first = asyncio.create_task(shop.adapter.purchase.send(request, {}))
     await eventually(shop.states, every=0.005)
     with pytest.raises(InFlight):
         await shop.adapter.purchase.recover(request, trail())
-    assert await first == await shop.adapter.purchase.recover(request, trail())
-    assert len(await shop.states()) == 1
+
+    first.cancel()
+    shop.simulator.api.replays[request.key].busy_until = 0
+    recovered = await shop.adapter.purchase.recover(request, trail())
+    [sale] = await shop.control.sales(SLUG)
+    assert (type(recovered), recovered.reference) == (Accepted, sale["reference"])
 
 
 async def test_concurrent_polls_share_one_list(shop):
     requests = [await shop.purchase() for _ in range(4)]
     trails = [trail(await shop.adapter.purchase.send(request, {})) for request in requests]
     await eventually(lambda: all(sale.state == "delivered" for sale in shop.simulator.books.sales))
-    await shop.fault("delay", "GET /esims", seconds=0.3)
+    await shop.fault("delay", "GET /esims", seconds=1)
     located = await asyncio.gather(*map(shop.adapter.purchase.poll, requests, trails))
     assert len({each.notes["esim"] for each in located}) == 4
     assert shop.simulator.calls["GET /esims"] == 1

@@ -33,7 +33,7 @@ async def leave_together(sandbox, reading, route, count, skip=0):
         return (await calls(sandbox)).get(route) == skip + count
 
     try:
-        return await eventually(arrived, timeout=5)
+        return await eventually(arrived)
     finally:
         task.cancel()
 

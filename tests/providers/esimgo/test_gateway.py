@@ -47,7 +47,8 @@ async def test_orders_lost_at_the_same_moment_never_share_an_esim(world):
 
 
 async def test_a_lost_order_beside_a_sale_in_the_portal_needs_review(world):
-    gateway, package = await open_shop(world)
+    # The portal's sale counts only if it comes within this time of the lost order.
+    gateway, package = await open_shop(world, providers__esimgo__settle_seconds=5)
     sandbox, buyer = world.sandbox, await gateway.operator.subscriber()
     await sandbox.fault(SLUG, "drop_reply", "purchase")
     order = (await buyer.purchase(package, waitSeconds=0))["order"]

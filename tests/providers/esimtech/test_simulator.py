@@ -160,7 +160,7 @@ async def test_a_wrong_token_is_refused_and_shown_nowhere(sandbox, connect, capl
     assert "wrong-secret" not in shown
 
 
-async def test_the_rate_limit_is_reported(connect):
+async def test_the_rate_limit_is_reported(connect, endless_window):
     async with controlled_sandbox(Simulator(Options())) as sandbox:
         adapter = connect(**sandbox.settings_for("esimtech"), rate_limits=False)
         for _ in range(5):

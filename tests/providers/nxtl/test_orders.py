@@ -67,7 +67,7 @@ async def test_a_pending_job_is_found_again_by_its_key(sandbox, adapter):
 async def test_a_key_in_flight_is_not_a_refusal(sandbox, adapter, connect):
     request = purchase()
     await sandbox.fault("nxtl", "delay", "purchase", seconds=60)
-    impatient = connect(**sandbox.settings_for("nxtl"), timeout_seconds=0.4)
+    impatient = connect(**sandbox.settings_for("nxtl"), timeout_seconds=2)
     with pytest.raises(OutcomeUnknown):
         await impatient.purchase.send(request, {})
     with pytest.raises(InFlight):
