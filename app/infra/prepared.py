@@ -51,9 +51,14 @@ class Compiled(Generic[R]):
 
         It runs as written, with its own conditions and limit, so each caller's rows are still
         scoped in SQL. A last column tells which item a row belongs to, counting from 1.
+
+        The arrays are sent as text. asyncpg would look any other kind up on each new connection,
+        with a query that can take seconds behind a pooler, where it fails to switch JIT off.
         """
         types = (str(bind.type.compile(self._dialect)) for _, bind in self._binds)
-        arrays = [f"${n}::{text.partition(' COLLATE')[0]}[]" for n, text in enumerate(types, 1)]
+        arrays = [
+            f"${n}::text[]::{text.partition(' COLLATE')[0]}[]" for n, text in enumerate(types, 1)
+        ]
         names = [f"p{n}" for n, _ in enumerate(arrays, 1)]
         once = _PLACEHOLDER.sub(r"asked.p\1", self.sql)
         # OFFSET keeps the planner from making a join of it, which might read the whole table.

@@ -62,7 +62,11 @@ class _SharedStatement(Generic[R]):
             return [list(map(compiled.record, await self._read_raw(compiled.sql, arguments[0])))]
         found: list[list[R]] = [[] for _ in asked]
         if arguments:
-            for row in await self._read_raw(self._shared_sql, list(zip(*arguments, strict=True))):
+            arrays = [
+                [None if value is None else str(value) for value in values]
+                for values in zip(*arguments, strict=True)
+            ]
+            for row in await self._read_raw(self._shared_sql, arrays):
                 found[row[-1] - 1].append(compiled.record(row))
         return found
 

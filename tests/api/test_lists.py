@@ -65,6 +65,14 @@ async def test_filters_on_esims_and_orders(operator, subscriber):
     assert [each["nodes"] for each in found.values()] == [[{"id": e["id"]}] for e in expected]
     assert nested["me"]["orders"]["nodes"] == [{"id": paused["id"]}, {"id": kept["id"]}]
 
+    # Several parents share one statement, to which each kind of filter goes as an array.
+    await operator.subscriber(credit=0)
+    shared = await operator.data("""{ subscribers { nodes {
+      orders(filter: {kind: TOP_UP, created: {from: "2020-01-01T00:00:00+02:00"}}) { nodes { id } }
+    } } }""")
+    listed = [each["orders"]["nodes"] for each in shared["subscribers"]["nodes"]]
+    assert listed == [[], [{"id": top_up["id"]}]]
+
 
 async def test_more_rows_take_no_more_statements_and_no_provider_calls(gateway, operator, sandbox):
     packages = [await operator.package(provider) for provider in PROVIDERS]

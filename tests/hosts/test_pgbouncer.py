@@ -10,7 +10,11 @@ pytestmark = pytest.mark.slow
 
 
 @pytest.mark.parametrize("mode", ["session", "transaction"])
-async def test_gateways_migrate_together_and_trade_with_no_setting(hosted, servers, mode):
+async def test_gateways_migrate_together_and_trade_with_no_setting(
+    hosted, servers, mode, monkeypatch
+):
+    # The driver's look-up of a type is so slow here that its connection would be taken for silent.
+    monkeypatch.delattr("asyncpg.Connection._introspect_types")
     postgres = await servers.postgres()
     url = (await servers.pgbouncer(postgres, mode)).url
     together = await asyncio.gather(*(hosted.command("migrate", database_url=url) for _ in "ab"))
