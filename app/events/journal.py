@@ -44,6 +44,8 @@ class Journal:
 
     def announce(self, tx: Transaction, subject_id: str, subscriber_id: str | None) -> None:
         """For a change that screens should show, but that is no event."""
+        tx.after_commit.append(lambda: self.announce_now(subject_id, subscriber_id))
+
+    def announce_now(self, subject_id: str, subscriber_id: str | None) -> None:
         prefix = prefix_of(subject_id)
-        topics = {topic(prefix, subscriber_id), topic(prefix, None)}
-        tx.after_commit.append(lambda: self._hub.publish(subject_id, *topics))
+        self._hub.publish(subject_id, *{topic(prefix, subscriber_id), topic(prefix, None)})

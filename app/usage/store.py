@@ -84,7 +84,7 @@ class ReadingStore:
         }
         if not samples:
             return samples
-        kept, rows = {}, []
+        kept, rows, changed = {}, [], []
         async with self._db.transaction() as tx:
             esims = await lock_esims(tx, samples)
             before = await stored_samples(tx, list(samples))
@@ -99,12 +99,14 @@ class ReadingStore:
                 )
                 rows.append(LastReading.of(seen, sample.reading, fetched_at))
                 if old and old.reading != sample.reading:
-                    self._journal.announce(tx, esim.id, esim.subscriber_id)
+                    changed.append(esim)
             await tx.put(*rows)
             if unread := [e.id for e in esims if e.id in kept and e.read_revision < e.revision]:
                 of_these = Esim.table().update().where(col(Esim.id).in_(unread))
                 await tx.execute(of_these.values(read_revision=Esim.revision))
         await self._remember(kept)
+        for esim in changed:  # only now, or a listener could read the old reading from the cache
+            self._journal.announce_now(esim.id, esim.subscriber_id)
         return samples
 
     async def save_states(

@@ -59,7 +59,7 @@ async def test_a_call_that_hangs_ends_at_the_deadline(world):
 
 async def test_hanging_reads_fill_only_their_own_slots_and_spend_no_more_budget(world):
     await world.prepare(limits=True, existing_esims=6)
-    gateway = await world.gateway(providers__esimdatastore__concurrency=2)
+    gateway = await world.gateway(providers__esimdatastore__concurrency=2, usage_deadline_seconds=8)
     operator, sandbox = gateway.operator, world.sandbox
     await import_fleet(gateway, SLUG)
     esims = (await operator.data("{ esims { nodes { id } } }"))["esims"]["nodes"]
