@@ -17,6 +17,7 @@ from app.infra.jobs import Lease
 from app.infra.state import State, read_state, write_state
 from app.orders.records import is_completed
 from app.orders.tables import Order, OrderStatus, Refund, RefundStatus
+from app.payments.tables import CardEntry, CardEntryKind
 from app.providers.values import OrderKind
 from app.receipts.tables import RECEIPT, Receipt, ReceiptKind
 
@@ -26,7 +27,12 @@ _BATCH = 500
 # A sale is dated before it commits, and by another gateway's clock.
 _OVERLAP = timedelta(minutes=10)
 
-_Subject = tuple[Order, Refund | None]
+# Made in the processor's dashboard. A negative entry is such a refund coming back.
+_REFUNDED_OUTSIDE = (
+    select(CardEntry).filter_by(kind=CardEntryKind.OUTSIDE_REFUND).where(CardEntry.amount_minor > 0)
+)
+
+_Subject = tuple[Order, Refund | CardEntry | None]
 
 
 @dataclass(slots=True)
@@ -42,6 +48,19 @@ class Receipts:
                 await self._issue(tx, missing)
                 found = await _stored(tx, subject_ids)
         return [found.get(each) for each in subject_ids]
+
+    async def of_orders(self, order_ids: Sequence[str]) -> list[list[Receipt]]:
+        """All that each completed order has, by number."""
+        refunds = select(Refund).filter_by(status=RefundStatus.COMPLETED)
+        repaid = [
+            *await self.db.all(refunds.where(col(Refund.order_id).in_(order_ids))),
+            *await self.db.all(_REFUNDED_OUTSIDE.where(col(CardEntry.order_id).in_(order_ids))),
+        ]
+        receipts = await self.of([*order_ids, *(each.id for each in repaid)])
+        found: dict[str, list[Receipt]] = {order_id: [] for order_id in order_ids}
+        for receipt in sorted(filter(None, receipts), key=lambda each: each.number):
+            found[receipt.order_id].append(receipt)
+        return [found[order_id] for order_id in order_ids]
 
     async def issue_due(self, lease: Lease) -> float | None:
         since = _since(await read_state(self.db, _ISSUED_UNTIL))
@@ -73,7 +92,7 @@ class Receipts:
         return more
 
     def _receipt(
-        self, order: Order, refund: Refund | None, number: int, sale: Receipt | None
+        self, order: Order, refund: Refund | CardEntry | None, number: int, sale: Receipt | None
     ) -> Receipt:
         what = "eSIM" if order.kind is OrderKind.PURCHASE else "Top-up"
         return Receipt(
@@ -102,28 +121,35 @@ async def _stored(db: Queries, subject_ids: Sequence[str]) -> dict[str, Receipt]
 
 
 async def _due(db: Queries, since: datetime) -> list[_Subject]:
-    found = await _without_receipt(db, lambda table: col(table.settled_at) >= since)
+    found = await _without_receipt(db, lambda _, settled_at: settled_at >= since)
     return sorted(found, key=_place)[:_BATCH]
 
 
 async def _named(db: Queries, ids: Collection[str]) -> list[_Subject]:
-    return await _without_receipt(db, lambda table: col(table.id).in_(ids), len(ids)) if ids else []
+    return await _without_receipt(db, lambda key, _: key.in_(ids), len(ids)) if ids else []
 
 
 async def _without_receipt(db: Queries, wanted: Any, most: int = _BATCH) -> list[_Subject]:
     """An imported order was sold elsewhere, and so has none."""
 
-    def lacking(table: type[Order | Refund], statement: Any) -> Any:
-        issued = sa.exists().where(col(Receipt.subject_id) == table.id)
-        ours = statement.where(wanted(table), ~issued, ~col(Order.imported))
-        return ours.order_by(table.settled_at).limit(most)
+    def lacking(statement: Any, key: Any, settled_at: Any) -> Any:
+        issued = sa.exists().where(col(Receipt.subject_id) == key)
+        ours = statement.where(wanted(key, settled_at), ~issued, ~col(Order.imported))
+        return ours.order_by(settled_at).limit(most)
 
-    sold = select(Order).where(is_completed(Order.status, OrderStatus))
+    is_sold = is_completed(Order.status, OrderStatus)
+    sold = await db.all(lacking(select(Order).where(is_sold), Order.id, Order.settled_at))
     repaid = select(Refund).join(Order).where(is_completed(Refund.status, RefundStatus))
-    subjects: list[_Subject] = [(each, None) for each in await db.all(lacking(Order, sold))]
-    if refunds := {each.order_id: each for each in await db.all(lacking(Refund, repaid))}:
-        orders = await db.all(select(Order).where(col(Order.id).in_(refunds)))
-        subjects += [(order, refunds[order.id]) for order in orders]
+    outside = _REFUNDED_OUTSIDE.join(Order).where(is_sold)
+    refunds = [
+        *await db.all(lacking(repaid, Refund.id, Refund.settled_at)),
+        *await db.all(lacking(outside, CardEntry.id, CardEntry.booked_at)),
+    ]
+    subjects: list[_Subject] = [(each, None) for each in sold]
+    if refunds:
+        named = select(Order).where(col(Order.id).in_({each.order_id for each in refunds}))
+        orders = {order.id: order for order in await db.all(named)}
+        subjects += [(orders[each.order_id], each) for each in refunds]
     return subjects
 
 
@@ -137,6 +163,8 @@ def _id_of(subject: _Subject) -> str:
 
 def _settled_at(subject: _Subject) -> datetime:
     order, refund = subject
+    if isinstance(refund, CardEntry):
+        return refund.booked_at
     return (refund or order).settled_at or order.created_at
 
 

@@ -7,6 +7,7 @@ from cachetools import TTLCache
 from app.core.money import Money
 from app.finance.pdf import BOLD, Document, render
 from app.orders.tables import Payment
+from app.payments.tables import CardPayment, CardPaymentStatus
 from app.receipts.tables import Receipt, ReceiptKind
 from app.subscribers.tables import Subscriber
 
@@ -20,9 +21,11 @@ _METHODS = {
 _drawn: TTLCache[tuple[str | None, ...], bytes] = TTLCache(256, 600)
 
 
-async def render_receipt(receipt: Receipt, customer: Subscriber, seller: str | None) -> bytes:
+async def render_receipt(
+    receipt: Receipt, customer: Subscriber, seller: str | None, card: CardPayment | None
+) -> bytes:
     """`seller` stands in on a receipt that was issued before there was one."""
-    is_refund = receipt.kind is ReceiptKind.REFUND
+    is_refund, method = receipt.kind is ReceiptKind.REFUND, _method(receipt, card)
 
     def draw(document: Document) -> None:
         document.paragraph(f"{receipt.settled_at:%Y-%m-%d %H:%M} UTC", 10, grey=True)
@@ -41,15 +44,26 @@ async def render_receipt(receipt: Receipt, customer: Subscriber, seller: str | N
             total = ("Total refunded" if is_refund else "Total", _written(receipt.total))
             table.row(total, style=BOLD)
         document.ln(5)
-        document.paragraph(f"{_METHODS[receipt.payment][is_refund]}. Prices include any tax.", 10)
+        document.paragraph(f"{method}. Prices include any tax.", 10)
         sale = f", sold with receipt {receipt.refunds_number}" if is_refund else ""
         document.paragraph(f"Order {receipt.order_id}{sale}", 9, grey=True)
 
-    key = (receipt.id, customer.name, customer.email, seller)
+    key = (receipt.id, customer.name, customer.email, seller, method)
     if (content := _drawn.get(key)) is None:
         title = f"{'Refund receipt' if is_refund else 'Receipt'} {receipt.number}"
         content = _drawn[key] = await render(title, draw)
     return content
+
+
+def _method(receipt: Receipt, card: CardPayment | None) -> str:
+    if card and card.status is CardPaymentStatus.AUTHORIZED:
+        return "The card has yet to be charged"
+    if (unpaid := receipt.unpaid(card)).minor:
+        paid = "Not paid" if unpaid == receipt.total else "Paid in part"
+        return f"{paid}: {_written(unpaid)} could not be charged to the card"
+    if receipt.kind is ReceiptKind.SALE:
+        return _METHODS[receipt.payment][0]
+    return _METHODS[receipt.payment][1] if receipt.total_minor else "Nothing was left to return"
 
 
 def _block(document: Document, heading: str, *lines: str | None) -> None:

@@ -6,6 +6,7 @@ from app.core.money import Money
 from app.core.words import Word
 from app.infra.columns import Record, big, identifier, word
 from app.orders.tables import Payment
+from app.payments.tables import CardPayment
 
 RECEIPT = IdKind("rct", "receipt")
 
@@ -23,7 +24,7 @@ class Receipt(Record, table=True):
     id: str = identifier(primary_key=True)
     number: int = big(unique=True)
     kind: ReceiptKind = word(ReceiptKind)
-    subject_id: str = identifier(unique=True)  # the order's or the refund's
+    subject_id: str = identifier(unique=True)  # an order's, a refund's or a card entry's
     order_id: str = identifier(foreign_key="orders.id")
     subscriber_id: str = identifier(foreign_key="subscribers.id")
     refunds_number: int | None = big(default=None)  # of the sale's receipt
@@ -48,3 +49,12 @@ class Receipt(Record, table=True):
     @property
     def subtotal(self) -> Money:
         return self.total + self.discount
+
+    @property
+    def is_card_sale(self) -> bool:
+        return self.kind is ReceiptKind.SALE and self.payment is Payment.CARD
+
+    def unpaid(self, card: CardPayment | None) -> Money:
+        """A card is charged after the sale, and that may fail, so this is not stored."""
+        short = self.total_minor - card.received_minor if card else 0
+        return Money(max(short, 0), self.currency)

@@ -12,6 +12,7 @@ from app.access.caller import Scope, Unauthenticated
 from app.finance.report import Month, Report
 from app.finance.spreadsheet import write_csv
 from app.graphql.declare import require
+from app.payments.tables import CardPayment
 from app.receipts.tables import RECEIPT, Receipt
 from app.services import Services
 from app.subscribers.tables import Subscriber
@@ -54,7 +55,9 @@ async def download_receipt(services: Services, admission: Admission, request: Re
     from app.receipts.printout import render_receipt
 
     [customer] = await services.db.all(select(Subscriber).filter_by(id=receipt.subscriber_id))
-    content = await render_receipt(receipt, customer, services.receipts.seller)
+    of_order = select(CardPayment).filter_by(order_id=receipt.order_id)
+    card = await services.db.first(of_order) if receipt.is_card_sale else None
+    content = await render_receipt(receipt, customer, services.receipts.seller, card)
     headers = _saved_as(f"receipt-{receipt.number}.pdf")
     return Response(content, headers=headers, media_type="application/pdf")
 

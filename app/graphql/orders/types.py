@@ -7,7 +7,7 @@ from app.esims.tables import Esim
 from app.graphql.catalog.types import AS_BOUGHT, SHARES_AN_ID, Package, PurchasedPackage
 from app.graphql.context import Context, Info
 from app.graphql.declare import enum, field, node, output
-from app.graphql.finance.receipts import Receipt, order_receipt, refund_receipt
+from app.graphql.finance.receipts import Receipt, order_receipt, order_receipts, refund_receipt
 from app.graphql.fleet.renewals import renewal_status
 from app.graphql.links import esim_of, subscriber_of
 from app.graphql.money import Money
@@ -157,6 +157,11 @@ class Order(Reviewable, Node):
     refund: Refund | None = field("Its refund, if one was asked for.", refund)
     receipt: Receipt | None = field(
         "Its receipt, once it has completed. An imported order has none.", order_receipt
+    )
+    receipts: list[Receipt] = field(
+        "The sale's receipt and then each refund's, also of those made in Stripe's dashboard.",
+        order_receipts,
+        size=2,
     )
     renewal_status: RenewalStatus | None = field(
         "Whether its package will renew; null for one that is not recurring.", renewal_status
