@@ -15,7 +15,7 @@ from app.fleet.importer import IMPORT_FLEET
 from app.fleet.runner import RUN_BATCH
 from app.housekeeping import HOUSEKEEPING
 from app.inbox.inbox import HANDLE_WEBHOOK
-from app.infra.jobs import Schedule
+from app.infra.jobs import Lease, Schedule
 from app.infra.worker import Worker
 from app.metering.meter import BOOK_CHARGES, POLL_CHARGES
 from app.metering.series import SWITCH_RENEWAL
@@ -42,6 +42,10 @@ def _register_queued_jobs(services: Services) -> None:
     """Each is queued by the transaction that makes it necessary."""
     handle = services.jobs.handle
 
+    async def follow_wallet(lease: Lease) -> float | None:
+        await services.debts.follow_wallet(lease)
+        return await services.cutoff.follow_wallet(lease)
+
     handle(ADVANCE_ORDER, services.fulfilment.advance)
     handle(ADVANCE_REFUND, services.repayment.advance)
     handle(ADVANCE_PAYMENT, services.cards.settlement.advance)
@@ -50,7 +54,7 @@ def _register_queued_jobs(services: Services) -> None:
     handle(SWITCH_ESIM, services.suspensions.switch)
     handle(REFRESH_USAGE, services.usage.refresh)
 
-    handle(FUNDS_CHANGED, services.cutoff.follow_wallet)
+    handle(FUNDS_CHANGED, follow_wallet)
     handle(RECURRING_ORDER, services.renewals.follow)
     handle(SWITCH_RENEWAL, services.renewal_switch.switch)
 

@@ -46,6 +46,7 @@ from app.providers.accounts import Accounts
 from app.providers.devices import DeviceList
 from app.providers.registry import Providers
 from app.receipts.issuing import Receipts
+from app.subscribers.debts import Debts
 from app.subscribers.directory import Directory
 from app.subscribers.signup import Signup
 from app.support.administration import Administration
@@ -74,6 +75,7 @@ class Services:
     audit: AuditLog
     directory: Directory
     signup: Signup
+    debts: Debts
     adjustments: Adjustments
 
     public_catalog: bool

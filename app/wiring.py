@@ -66,6 +66,7 @@ from app.providers.registry import Providers
 from app.receipts.issuing import Receipts
 from app.services import Services
 from app.settings import Settings, reveal
+from app.subscribers.debts import Debts
 from app.subscribers.directory import Directory
 from app.subscribers.search import index_subscribers
 from app.subscribers.signup import Signup
@@ -101,7 +102,8 @@ def wire(settings: Settings) -> Services:
     directory = Directory(db, ledger)
     keys, tokens = ApiKeys(db), Tokens(reveal(settings.token_secret))
     issuers = settings.issuers
-    signup = Signup(db, directory, ledger, [issuer.name for issuer in issuers])
+    debts = Debts(ledger)
+    signup = Signup(db, directory, debts, [issuer.name for issuer in issuers])
     login = IdentityProviders(issuers, db, signup)
 
     pricing = Pricing(settings.currency, settings.exchange_rates, settings.markup_percent)
@@ -168,6 +170,7 @@ def wire(settings: Settings) -> Services:
         audit=audit,
         directory=directory,
         signup=signup,
+        debts=debts,
         adjustments=Adjustments(db, ledger),
         public_catalog=settings.public_catalog,
         catalog=catalog,

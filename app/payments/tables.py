@@ -143,7 +143,7 @@ class CardEntry(Record, table=True):
 
     id: str = identifier(primary_key=True)
     payment_id: str = identifier(foreign_key="card_payments.id")
-    order_id: str | None = identifier(default=None, foreign_key="orders.id")
+    order_id: str | None = identifier(default=None, foreign_key="orders.id", index=True)
     subscriber_id: str = identifier(foreign_key="subscribers.id")
     kind: CardEntryKind = word(CardEntryKind)
     amount_minor: int = big()  # in the store's currency; positive when money leaves the operator

@@ -9,13 +9,12 @@ from sqlmodel import col, select
 from app.core.errors import ErrorCode, InvalidInput, NotFound, Refusal
 from app.core.text import required_text
 from app.infra.database import Database, Transaction
+from app.subscribers.debts import Debts
 from app.subscribers.directory import Details, Directory, lock_current
 from app.subscribers.logins import DEFAULT_ISSUER, expected_login, login_digest, new_login
 from app.subscribers.tables import InheritedRefund, Login, Subscriber
 from app.trade.facts import lock_subscriber, own_refund_times
 from app.trade.promos import inherit_promo_uses
-from app.wallets.ledger import Ledger, Posting, wallet_of
-from app.wallets.tables import EntryKind
 
 MAX_SUBJECT_LENGTH = 255
 
@@ -28,11 +27,11 @@ class LoginTaken(Refusal):
 
 class Signup:
     def __init__(
-        self, db: Database, directory: Directory, ledger: Ledger, issuers: Collection[str]
+        self, db: Database, directory: Directory, debts: Debts, issuers: Collection[str]
     ) -> None:
         self._db = db
         self._directory = directory
-        self._ledger = ledger
+        self._debts = debts
         self._issuers = issuers
 
     async def sign_up(
@@ -112,20 +111,9 @@ class Signup:
         await inherit_promo_uses(tx, heir.id, erased.id)
         for requested_at in await tx.scalars(own_refund_times(erased.id)):
             await tx.add_new(InheritedRefund(subscriber_id=heir.id, requested_at=requested_at))
-        balance = (await wallet_of(tx, erased.id)).balance
-        if balance.minor < 0:
-            for whose, amount, description in (
-                (erased, -balance, "Debt moved to a new account"),
-                (heir, balance, "Debt of a deleted account"),
-            ):
-                posting = Posting(
-                    subscriber_id=whose.id,
-                    key=f"debt:{erased.id}:{heir.id}",
-                    kind=EntryKind.CORRECTION,
-                    amount=amount,
-                    description=description,
-                )
-                await self._ledger.post(tx, posting)
+        if erased.heir_id is None:  # of several logins, the first to come back
+            await tx.change(erased, heir_id=heir.id)
+            await self._debts.pass_on(tx, erased.id, heir.id)
         revoked_at = max(filter(None, (heir.tokens_revoked_at, erased.erased_at)))
         blocked_at = heir.blocked_at or erased.blocked_at
         return await tx.change(heir, tokens_revoked_at=revoked_at, blocked_at=blocked_at) or heir

@@ -23,6 +23,8 @@ class Subscriber(Record, table=True):
     tokens_revoked_at: datetime | None = None
     blocked_at: datetime | None = None  # since when they may not order
     erased_at: datetime | None = Field(default=None, index=True)
+    # Of an erased account: the one that its login opened next, which answers for its debts.
+    heir_id: str | None = identifier(default=None)
 
 
 class InheritedRefund(Record, table=True):
