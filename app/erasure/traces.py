@@ -54,7 +54,7 @@ async def _clear_orders(tx: Transaction, subscriber_id: str, mentions: Mentions)
     for table in (Order, Batch, CardPayment):
         columns = table.table().c
         keys = sa.select(columns.id, columns.idempotency_key).filter_by(subscriber_id=subscriber_id)
-        for row_id, key in await tx.execute(keys):
+        for row_id, key in await tx.execute(keys.order_by(columns.id)):
             if key and mentions.may_be_in(key):
                 await tx.update(table, columns.id == row_id, idempotency_key=f"erased:{row_id}")
 

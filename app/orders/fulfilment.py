@@ -33,7 +33,7 @@ from app.providers.protocol import KeepsStock, TopsUp
 from app.providers.registry import Providers
 from app.providers.values import EsimStatus, OrderKind, Profile
 from app.subscribers.tables import Subscriber
-from app.trade.facts import card_payment_of, esim_histories
+from app.trade.facts import card_payment_of, esim_histories, lock_subscriber
 from app.trade.orders import (
     InsufficientFunds,
     check_can_order,
@@ -153,6 +153,8 @@ class OpenPurchase(OpenOrder):
     async def done(self, tx: Transaction, result: Delivery) -> None:
         if result.profile is None:
             raise Contradiction("the provider delivered no eSIM")
+        # The new eSIM's foreign key would lock the buyer too weakly to keep an erasure out.
+        await lock_subscriber(tx, self.buyer.id)
         await self.displace_import(tx, result)
         esim = await self._hand_over(tx, result.profile)
         await self.shop.inventory.record(tx, EventType.ESIM_CREATED, esim, orderId=self.order.id)

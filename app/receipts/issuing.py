@@ -86,6 +86,9 @@ class Receipts:
                 receipt = self._receipt(*subject, number, receipts.get(subject[0].id))
                 receipts[receipt.subject_id] = receipt
                 new.append(receipt)
+        # Foreign keys would lock orders and subscribers by turns, and deadlock with an erasure.
+        sold = col(Order.id).in_({each.order_id for each in new})
+        await tx.lock(select(Order).where(sold).order_by(Order.id))
         await tx.add(*new)
         more = len(due) == _BATCH
         await write_state(tx, _ISSUED_UNTIL, (_settled_at(due[-1]) if more else now).isoformat())
