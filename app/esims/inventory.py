@@ -18,7 +18,7 @@ from app.events.tables import EventType
 from app.infra.database import Database, Queries, Transaction
 from app.providers.protocol import Provider
 from app.providers.registry import F, Feature, Providers, capability_for
-from app.providers.values import EsimStatus, Profile
+from app.providers.values import Capability, EsimStatus, Profile
 from app.trade.facts import lock_subscriber
 from app.trade.orders import check_present
 
@@ -147,6 +147,11 @@ class Inventory:
             causes = frozenset({SuspensionCause.OPERATOR} if suspended else ())
             columns |= {"causes": causes, "suspended_for": causes}
         return await self.update(tx, esim, **columns) if columns else esim
+
+    async def give_up_handle(self, tx: Transaction, esim: Esim) -> None:
+        """The provider has sold its ICCID again, so no call about this eSIM may name it."""
+        lacks = dict.fromkeys(Capability, "This eSIM has ended, and its ICCID has been reused.")
+        await self.update(tx, esim, handle=esim.id, provider_iccid=esim.id, lacks=lacks)
 
     async def take_turn(self, tx: Transaction, esim_id: str, holder: str) -> Esim | None:
         """Become the one write under way on this eSIM, or return None if another is."""

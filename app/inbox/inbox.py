@@ -122,6 +122,7 @@ class Inbox:
             named = select(Esim).filter_by(provider=slug, handle=hint.handle)
         elif hint.iccid:
             named = select(Esim).filter_by(provider=slug, iccid=normalize_iccid(hint.iccid))
+            named = named.where(Esim.handle != Esim.id)  # it has not given its ICCID up
         else:
             return
         for esim in await tx.lock(named.order_by(Esim.id)):

@@ -156,7 +156,7 @@ class OpenPurchase(OpenOrder):
         # The new eSIM's foreign key would lock the buyer too weakly to keep an erasure out.
         await lock_subscriber(tx, self.buyer.id)
         await self.displace_import(tx, result)
-        esim = await self._hand_over(tx, result.profile)
+        esim = await self._hand_over(tx, result.profile, result.reference)
         await self.shop.inventory.record(tx, EventType.ESIM_CREATED, esim, orderId=self.order.id)
         self.shop.installations.complete_later(tx, esim)
         await self.complete(tx, result, esim.id)
@@ -189,7 +189,7 @@ class OpenPurchase(OpenOrder):
                 return await self.shop.book.switch(tx, self.order, remaining[0], (*remaining[1:],))
         return None
 
-    async def _hand_over(self, tx: Transaction, profile: Profile) -> Esim:
+    async def _hand_over(self, tx: Transaction, profile: Profile, reference: str) -> Esim:
         owner = self.order.subscriber_id
         fresh = profile
         if profile.status is EsimStatus.UNKNOWN:
@@ -199,7 +199,11 @@ class OpenPurchase(OpenOrder):
             return esim
         [known] = await tx.lock(select(Esim).filter_by(provider=esim.provider, handle=esim.handle))
         if known.is_terminated:
-            raise Contradiction(f"the delivered eSIM, {known.id}, has been terminated")
+            if esim.is_terminated or not await _is_resale(tx, known, reference):
+                raise Contradiction(f"the delivered eSIM, {known.id}, has been terminated")
+            await self.shop.inventory.give_up_handle(tx, known)
+            await tx.add(esim)
+            return esim
         if known.subscriber_id is not None:
             raise Contradiction(f"the delivered eSIM, {known.id}, already belongs to a subscriber")
         return await self.shop.inventory.update(
@@ -211,6 +215,12 @@ class OpenPurchase(OpenOrder):
             imported=False,
             **install_columns(profile),
         )
+
+
+async def _is_resale(tx: Transaction, ended: Esim, reference: str) -> bool:
+    """Unless it came with another sale, it may be the very eSIM that this order bought."""
+    purchase = (await esim_histories(tx, [ended.id]))[ended.id].purchase
+    return bool(reference and purchase and purchase.reference not in (None, reference))
 
 
 class OpenTopUp(OpenOrder):

@@ -3,11 +3,11 @@
 from sqlmodel import col
 
 from app.core.iccid import normalize_iccid
+from app.core.sizes import MB
 from app.esims.tables import Esim
 from app.providers.esimfly import endpoints
 from tests.fleet.steps import fleet, sync
 from tests.orders.steps import placed, reprice
-from tests.orders.test_review import resolve
 from tests.support.client import amount, codes
 from tests.support.waiting import eventually
 
@@ -55,7 +55,7 @@ async def test_a_refund_that_cancels_others_of_its_order_ends_them_too(gateway, 
     assert [each == "TERMINATED" for each in statuses] == [True, True, False]
 
 
-async def test_an_esim_that_is_sold_again_under_its_old_handle_goes_to_review(
+async def test_an_esim_that_is_sold_again_under_its_old_handle_is_a_new_one(
     gateway, sandbox, operator, subscriber
 ):
     package, former = await operator.package("esimfly"), await operator.subscriber()
@@ -69,11 +69,18 @@ async def test_an_esim_that_is_sold_again_under_its_old_handle_goes_to_review(
 
     [sale] = await eventually(sold)
     async with gateway.services.db.transaction() as tx:  # the simulator never reuses an ICCID
-        await tx.update(Esim, col(Esim.id) == ended["id"], handle=normalize_iccid(sale["iccid"]))
+        iccid = normalize_iccid(sale["iccid"])
+        reused = {"handle": iccid, "iccid": iccid, "provider_iccid": sale["iccid"]}
+        await tx.update(Esim, col(Esim.id) == ended["id"], **reused)
     await sandbox.clear_faults("esimfly")
 
-    seen = await operator.until_order(order, "NEEDS_REVIEW", selection="reviewReason")
-    assert f"{ended['id']}, has been terminated" in seen["reviewReason"]
+    new = (await subscriber.until_order(order, "COMPLETED"))["esim"]
+    assert (new["iccid"], new["status"], new["id"] != ended["id"]) == (iccid, "READY", True)
+    await sandbox.use(iccid, 100 * MB)
+    assert (await subscriber.usage(new))["usedBytes"] == 100 * MB
     assert (await former.esim(ended))["status"] == "TERMINATED"
-    await resolve(operator, order, "FAIL")
-    assert await subscriber.wallet() == (100, 0)
+    query = "query($id: ID!) { node(id: $id) { ... on Esim { %s } } }"
+    read = await former.raw(query % "usage(maxAgeSeconds: 0) { usedBytes }", id=ended["id"])
+    assert not (read["data"]["node"]["usage"] or {}).get("usedBytes")
+    refused = await operator.raw(query % "liveStatus { __typename }", id=ended["id"])
+    assert codes(refused) == ["NOT_SUPPORTED"]
