@@ -1,13 +1,15 @@
 """eSIMs that cost nothing to issue, and those that end otherwise than by their own refund."""
 
-from sqlmodel import col
+from sqlmodel import col, select
 
 from app.core.iccid import normalize_iccid
 from app.core.sizes import MB
 from app.esims.tables import Esim
+from app.orders.tables import Order
 from app.providers.esimfly import endpoints
 from tests.fleet.steps import fleet, sync
 from tests.orders.steps import placed, reprice
+from tests.orders.test_review import resolve
 from tests.support.client import amount, codes
 from tests.support.waiting import eventually
 
@@ -72,7 +74,16 @@ async def test_an_esim_that_is_sold_again_under_its_old_handle_is_a_new_one(
         iccid = normalize_iccid(sale["iccid"])
         reused = {"handle": iccid, "iccid": iccid, "provider_iccid": sale["iccid"]}
         await tx.update(Esim, col(Esim.id) == ended["id"], **reused)
+        [first_sale] = await tx.all(select(Order).filter_by(esim_id=ended["id"]))
+        await tx.change(first_sale, reference=None)
     await sandbox.clear_faults("esimfly")
+
+    # While nothing shows that the ended eSIM came with another sale, it may be this order's own.
+    seen = await operator.until_order(order, "NEEDS_REVIEW", selection="reviewReason")
+    assert f"{ended['id']}, has been terminated" in seen["reviewReason"]
+    async with gateway.services.db.transaction() as tx:
+        await tx.change(first_sale, reference=first_sale.reference)
+    await resolve(operator, order, "RETRY")
 
     new = (await subscriber.until_order(order, "COMPLETED"))["esim"]
     assert (new["iccid"], new["status"], new["id"] != ended["id"]) == (iccid, "READY", True)
