@@ -9,6 +9,7 @@ from app.core.errors import InvalidInput
 MAX_KEY_LENGTH = 200
 
 # PostgreSQL refuses NUL, and a lone surrogate cannot be encoded at all.
+_LEFT_BY_ERASURE = re.compile(r"hidden:[0-9a-f]{64}|erased:[a-z]+_[0-9a-z]{24}")
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 # Letters whose marks Unicode does not take apart, and the apostrophe that phones type.
 _PLAIN = str.maketrans(
@@ -50,7 +51,19 @@ def optional_text(text: str | None, field: str, max_length: int = 500) -> str | 
 def idempotency_key(text: str) -> str:
     """Keys are compared exactly, so this one is checked but not trimmed."""
     required_text(text, "idempotencyKey", MAX_KEY_LENGTH)
+    if _LEFT_BY_ERASURE.fullmatch(text):  # it could take the place of one, and fail that erasure
+        raise InvalidInput("idempotencyKey", "has a form that the gateway keeps for itself")
     return text
+
+
+def hidden_key(key: str) -> str:
+    """What an erasure leaves of somebody else's key that holds the erased email address."""
+    return f"hidden:{fingerprint(key)}"
+
+
+def key_forms(key: str) -> list[str]:
+    """Every way in which a key may be stored."""
+    return [key, hidden_key(key)] if "@" in key else [key]
 
 
 def fingerprint(*parts: object) -> str:

@@ -14,13 +14,16 @@ from app.access.tables import AUDIT_ENTRY, AuditEntry
 from app.alerts.tables import RULE, AlertRule
 from app.core.ids import IdKind, prefix_of
 from app.core.redaction import HIDDEN
+from app.core.text import hidden_key
 from app.erasure.owners import OWNED
 from app.esims.tables import ESIM, Esim
+from app.fleet.tables import BATCH, Batch
 from app.infra.columns import Record
 from app.infra.database import Condition, Queries
-from app.orders.tables import ATTEMPT, REFUND, Attempt, Refund
+from app.orders.tables import ATTEMPT, ORDER, REFUND, Attempt, Order, Refund
+from app.payments.tables import CARD_PAYMENT, CardPayment
 from app.subscribers.tables import Subscriber
-from app.wallets.tables import ENTRY, LedgerEntry
+from app.wallets.tables import ENTRY, OPERATOR_KEY, LedgerEntry
 
 # Every column of typed text that is not a subscriber's detail.
 _TYPED: tuple[tuple[type[Record], IdKind, str], ...] = (
@@ -29,6 +32,13 @@ _TYPED: tuple[tuple[type[Record], IdKind, str], ...] = (
     (Attempt, ATTEMPT, "detail"),
     (LedgerEntry, ENTRY, "description"),
     (AlertRule, RULE, "name"),
+)
+# Every column of idempotency keys, with what the gateway puts before the key.
+_KEYS: tuple[tuple[type[Record], IdKind, str, str], ...] = (
+    (Order, ORDER, "idempotency_key", ""),
+    (Batch, BATCH, "idempotency_key", ""),
+    (CardPayment, CARD_PAYMENT, "idempotency_key", ""),
+    (LedgerEntry, ENTRY, "key", OPERATOR_KEY),
 )
 _LEAST_WORD = 3
 # People choose their own names. One that is all over others' records, such as "Welcome bonus", is
@@ -76,8 +86,26 @@ async def find_rewrites(db: Queries, subscriber: Subscriber, since: datetime) ->
     """Only among records made since then, so that a new account is cheap to delete."""
     since -= timedelta(minutes=1)  # machines' clocks differ
     rewrites = await _search(db, Mentions(subscriber), since)
+    by_email = Mentions(subscriber, by_name=False)
     if sum(not each.is_theirs for each in rewrites) > _MAX_IN_OTHERS:
-        return await _search(db, Mentions(subscriber, by_name=False), since)
+        rewrites = await _search(db, by_email, since)
+    return rewrites + await _in_others_keys(db, by_email, since)
+
+
+async def _in_others_keys(db: Queries, mentions: Mentions, since: datetime) -> list[Rewrite]:
+    """A retry must still find its record, so the key becomes a digest."""
+    rewrites = []
+    for table, kind, name, prefix in _KEYS if mentions.phrases else ():
+        columns = table.table().c
+        named = select(table).where(
+            columns.id > kind.new(since),
+            columns.subscriber_id.is_distinct_from(mentions.subscriber_id),
+            mentions.found_in(columns[name]),
+        )
+        for record in await db.all(named.order_by(columns.id)):
+            key = getattr(record, name).removeprefix(prefix)
+            if mentions.hide(key) != key:
+                rewrites.append(Rewrite(record, name, prefix + hidden_key(key), is_theirs=False))
     return rewrites
 
 

@@ -19,10 +19,9 @@ from app.orders.tables import Attempt, Order, Refund, Step
 from app.outbox.tables import WebhookDelivery
 from app.payments.tables import CardPayment
 from app.subscribers.tables import Subscriber
-from app.wallets.tables import EntryKind, LedgerEntry
+from app.wallets.tables import OPERATOR_KEY, EntryKind, LedgerEntry
 
 _TYPED_ENTRIES = (EntryKind.CREDIT, EntryKind.DEBIT, EntryKind.CORRECTION)
-_OPERATOR_KEY = "operator:"
 
 
 async def clear_traces(
@@ -64,11 +63,11 @@ async def _clear_ledger(tx: Transaction, subscriber_id: str, mentions: Mentions)
     typed = select(LedgerEntry).where(
         col(LedgerEntry.subscriber_id) == subscriber_id,
         col(LedgerEntry.kind).in_(_TYPED_ENTRIES),
-        col(LedgerEntry.key).startswith(_OPERATOR_KEY),
+        col(LedgerEntry.key).startswith(OPERATOR_KEY),
     )
     changes = []
     for entry in await tx.all(typed):
-        personal = mentions.may_be_in(entry.key.removeprefix(_OPERATOR_KEY))
+        personal = mentions.may_be_in(entry.key.removeprefix(OPERATOR_KEY))
         key = f"erased:{entry.id}" if personal else entry.key
         changes.append({"id": entry.id, "key": key, "description": entry.kind.capitalize()})
     await tx.update_each(LedgerEntry, changes)

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from sqlmodel import select
+from sqlmodel import col, select
 
 from app.catalog.catalog import Catalog
 from app.catalog.package import Package
 from app.core import clock
 from app.core.errors import ErrorCode, IdempotencyConflict, InvalidInput, Refusal
 from app.core.money import Money
-from app.core.text import fingerprint, idempotency_key, within
+from app.core.text import fingerprint, idempotency_key, key_forms, within
 from app.esims.tables import ESIM
 from app.fleet.runner import RUN_BATCH
 from app.fleet.tables import BATCH, ROW, Batch, BatchKind, BatchRow
@@ -157,16 +157,17 @@ class Batches:
             for place, esim_id in enumerate(esim_ids)
         ]
         async with self._db.transaction() as tx:
-            while not await tx.add_new(batch):
-                if earlier := await _earlier(tx, key, asked):
-                    return earlier
-            await tx.add(*rows)
-            self._jobs.enqueue(tx, RUN_BATCH, batch.id)
-        return batch
+            while not (earlier := await _earlier(tx, key, asked)):
+                if await tx.add_new(batch):
+                    await tx.add(*rows)
+                    self._jobs.enqueue(tx, RUN_BATCH, batch.id)
+                    return batch
+        return earlier
 
 
 async def _earlier(db: Queries, key: str, asked: str) -> Batch | None:
-    batch = await db.first(select(Batch).filter_by(idempotency_key=idempotency_key(key)))
+    named = col(Batch.idempotency_key).in_(key_forms(idempotency_key(key)))
+    batch = await db.first(select(Batch).where(named))
     if batch and batch.fingerprint != asked:
         raise IdempotencyConflict
     return batch

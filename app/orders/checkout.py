@@ -13,7 +13,7 @@ from app.catalog.package import Package
 from app.catalog.shelf import Criteria
 from app.core.errors import IdempotencyConflict, InvalidInput, NotFound, Refusal
 from app.core.money import Money
-from app.core.text import fingerprint, idempotency_key
+from app.core.text import fingerprint, idempotency_key, key_forms
 from app.esims.inventory import lock_esim
 from app.infra.database import Database, Queries, Transaction
 from app.orders.book import OrderBook, new_order
@@ -33,7 +33,8 @@ from app.trade.orders import (
 from app.wallets.ledger import wallet_of
 
 _BY_KEY = select(Order).where(
-    col(Order.subscriber_id) == bindparam("buyer"), col(Order.idempotency_key) == bindparam("key")
+    col(Order.subscriber_id) == bindparam("buyer"),
+    col(Order.idempotency_key).in_(bindparam("keys", expanding=True)),
 )
 
 
@@ -96,6 +97,9 @@ class Checkout:
     ) -> Order:
         wish = Wish(buyer_of(caller, subscriber_id), package_id)
         request = self._request(caller, wish.subscriber_id, terms, package_id)
+        may_be_hidden = len(key_forms(terms.key)) > 1  # and would then not stand in the way
+        if may_be_hidden and (earlier := await self._earlier(self.db, request)):
+            return earlier
         return await self._order(request, lambda: self._wished(wish))
 
     async def purchase_best(
@@ -132,7 +136,8 @@ class Checkout:
         return [await self.quotes.package(wish)]
 
     async def _earlier(self, db: Queries, request: _Request) -> Order | None:
-        order = await db.first(_BY_KEY, {"buyer": request.subscriber_id, "key": request.terms.key})
+        named = {"buyer": request.subscriber_id, "keys": key_forms(request.terms.key)}
+        order = await db.first(_BY_KEY, named)
         if order and order.fingerprint != request.fingerprint:
             raise IdempotencyConflict
         return order

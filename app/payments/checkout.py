@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from sqlmodel import select
+from sqlmodel import col, select
 
 from app.access.caller import Caller
 from app.core import clock
 from app.core.errors import ErrorCode, IdempotencyConflict, InvalidInput, Refusal
 from app.core.money import Money
-from app.core.text import fingerprint, idempotency_key
+from app.core.text import fingerprint, idempotency_key, key_forms
 from app.infra.database import Database, Queries
 from app.infra.jobs import Jobs
 from app.orders.book import ADVANCE_PAYMENT, new_order
@@ -145,8 +145,10 @@ class CardCheckout:
 
 
 async def _earlier(db: Queries, new: CardPayment) -> CardPayment | None:
-    named = {"subscriber_id": new.subscriber_id, "idempotency_key": new.idempotency_key}
-    payment = await db.first(select(CardPayment).filter_by(**named))
+    named = col(CardPayment.idempotency_key).in_(key_forms(new.idempotency_key))
+    payment = await db.first(
+        select(CardPayment).filter_by(subscriber_id=new.subscriber_id).where(named)
+    )
     if payment and payment.fingerprint != new.fingerprint:
         raise IdempotencyConflict
     return payment

@@ -6,10 +6,10 @@ from sqlmodel import select
 
 from app.core.errors import IdempotencyConflict, NotFound
 from app.core.money import Money
-from app.core.text import idempotency_key
+from app.core.text import idempotency_key, key_forms
 from app.infra.database import Database
 from app.wallets.ledger import Ledger, Posting
-from app.wallets.tables import EntryKind, Wallet
+from app.wallets.tables import OPERATOR_KEY, EntryKind, Wallet
 
 
 class Adjustments:
@@ -38,7 +38,7 @@ class Adjustments:
     ) -> Wallet:
         posting = Posting(
             subscriber_id=subscriber_id,
-            key=f"operator:{idempotency_key(key)}",
+            key=OPERATOR_KEY + idempotency_key(key),
             kind=kind,
             amount=amount,
             description=text,
@@ -47,8 +47,12 @@ class Adjustments:
         async with self._db.transaction() as tx:
             if not await tx.first(wallet):
                 raise NotFound("subscriber", "subscriberId")
-            if not await self._ledger.post(tx, posting, overdraw=kind is not EntryKind.DEBIT):
-                first = await self._ledger.entry(tx, subscriber_id, posting.key)
+            keys = [OPERATOR_KEY + each for each in key_forms(key)]
+            first = await self._ledger.entry(tx, subscriber_id, keys) if len(keys) > 1 else None
+            if first or not await self._ledger.post(
+                tx, posting, overdraw=kind is not EntryKind.DEBIT
+            ):
+                first = first or await self._ledger.entry(tx, subscriber_id, keys)
                 if not first or (first.kind, first.amount) != (kind, amount):
                     raise IdempotencyConflict
             return (await tx.all(wallet))[0]

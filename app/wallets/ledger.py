@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from sqlalchemy import bindparam
-from sqlmodel import select
+from sqlmodel import col, select
 
 from app.core import clock
 from app.core.money import CurrencyMismatch, Money
@@ -95,8 +95,11 @@ class Ledger:
             await self._apply(tx, entry, needs=needs)
         return is_new
 
-    async def entry(self, tx: Transaction, subscriber_id: str, key: str) -> LedgerEntry | None:
-        return await tx.first(select(LedgerEntry).filter_by(subscriber_id=subscriber_id, key=key))
+    async def entry(
+        self, tx: Transaction, subscriber_id: str, keys: list[str]
+    ) -> LedgerEntry | None:
+        theirs = select(LedgerEntry).filter_by(subscriber_id=subscriber_id)
+        return await tx.first(theirs.where(col(LedgerEntry.key).in_(keys)))
 
     async def _admitted(self, tx: Transaction, posting: Posting) -> LedgerEntry:
         amount, subscriber_id = posting.amount, posting.subscriber_id

@@ -10,6 +10,7 @@ from app.infra.columns import Record, big, identifier, word
 
 WALLET = IdKind("wal", "wallet")
 ENTRY = IdKind("txn", "transaction")
+OPERATOR_KEY = "operator:"  # then the idempotency key, in an entry that staff made
 
 
 class Wallet(Record, table=True):
