@@ -52,7 +52,7 @@ class Receipts:
     async def of_orders(self, order_ids: Sequence[str]) -> list[list[Receipt]]:
         """All that each completed order has, by number."""
         refunds = select(Refund).filter_by(status=RefundStatus.COMPLETED)
-        repaid = [
+        repaid: list[Refund | CardEntry] = [
             *await self.db.all(refunds.where(col(Refund.order_id).in_(order_ids))),
             *await self.db.all(_REFUNDED_OUTSIDE.where(col(CardEntry.order_id).in_(order_ids))),
         ]
