@@ -8,8 +8,8 @@ from app.core.errors import InvalidInput
 
 MAX_KEY_LENGTH = 200
 
-# PostgreSQL refuses NUL, and a lone surrogate cannot be encoded at all.
 _LEFT_BY_ERASURE = re.compile(r"hidden:[0-9a-f]{64}|erased:[a-z]+_[0-9a-z]{24}")
+# PostgreSQL refuses NUL, and a lone surrogate cannot be encoded at all.
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 # Letters whose marks Unicode does not take apart, and the apostrophe that phones type.
 _PLAIN = str.maketrans(
