@@ -2,13 +2,14 @@
 
 import codecs
 import io
+import os
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from dotenv import dotenv_values
 from dotenv.parser import parse_stream
 
 from app.core.faults import BadSetting
+from app.environment.references import fill_in
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -42,14 +43,18 @@ def read_env_file(path: Path = Path(".env")) -> EnvFile:
     for entry in parse_stream(io.StringIO(text)):
         written = entry.original.string
         line = entry.original.line + written.removesuffix(written.lstrip()).count("\n")
-        if not entry.error and (entry.key is None or entry.value is not None):
-            understood.append(written)
-        elif "ESIM_" in written.upper():  # other programs' lines are their own affair
+        if entry.key is not None and entry.value is not None:
+            understood.append((entry.key, entry.value))
+        elif (entry.error or entry.key) and "ESIM_" in written.upper():  # not other programs' lines
             found.mistakes.append(f"{path}, line {line}: is ignored, as it is not NAME=value")
         if line in guessed and not (entry.value or "").isascii():
             doubt = f"is not Unicode, so {entry.key} is read as Windows-1252; {_SAVE_AGAIN}"
             found.doubts.append(f"{path}, line {line}: {doubt}")
-    values = dotenv_values(stream=io.StringIO("".join(understood)))
+    values, doubts = fill_in(understood)
+    for name, doubt in doubts.items():
+        if name.upper().startswith("ESIM_") and not os.environ.get(name):
+            outcome = "" if values[name] else ", so the setting counts as unset"
+            found.doubts.append(f"{path}: {name} {doubt}{outcome}")
     found.variables.update({name: value for name, value in values.items() if value})
     return found
 

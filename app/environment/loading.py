@@ -29,7 +29,7 @@ class FromVariables(BaseSettings):
 
     @property
     def doubts(self) -> list[str]:
-        """What had to be guessed."""
+        """What had to be guessed, or may not have the value that was meant."""
         return self._doubts
 
     @classmethod

@@ -140,6 +140,35 @@ def test_lines_and_files_that_have_no_effect_are_pointed_out(tmp_path):
     ]
 
 
+@pytest.mark.parametrize(
+    ("lines", "markup", "doubt"),
+    [
+        ("ESIM_MARKUP_PERCENT=${UNSET}", 0, "uses ${UNSET}, which is empty or not set, so the"),
+        ("ESIM_MARKUP_PERCENT=2${UNSET}", 2, "ESIM_MARKUP_PERCENT uses ${UNSET}"),
+        ("A=${UNSET}|ESIM_MARKUP_PERCENT=${A}", 0, "ESIM_MARKUP_PERCENT uses ${UNSET}"),
+        ("ESIM_MARKUP_PERCENT=${LATER}|LATER=25", 0, "uses ${LATER}"),
+        ("A=|ESIM_MARKUP_PERCENT=${A:-25}", 0, "uses ${A}"),
+        ("ESIM_PROVIDERS__NXTL__API_KEY=ab${cd}ef", 0, "uses ${...}, which"),
+        ("ESIM_PROVIDERS__NXTL__API_KEY=$KEY", 0, "is taken as written"),
+        ("ESIM_PROVIDERS__NXTL__API_KEY=${KEY:?}", 0, "is taken as written"),
+        ("ESIM_PROVIDERS__NXTL__API_KEY=$(cat key)", 0, "is taken as written"),
+        ("ESIM_PROVIDERS__NXTL__API_KEY=pa$SWORD", 0, None),
+        ("A=2|ESIM_MARKUP_PERCENT=${A}${FIVE}|OTHERS=${UNSET}", 25, None),
+        ("ESIM_MARKUP_PERCENT=${UNSET:-25}|ESIM_REDIS_URL=${UNSET:-}", 25, None),
+        ("ESIM_MARKUP_PERCENT=${UNSET}|ESIM_MARKUP_PERCENT=25|ESIM_CURRENCY=${UNSET}", 25, None),
+    ],
+)
+def test_a_reference_that_comes_to_nothing_is_pointed_out(
+    tmp_path, monkeypatch, lines, markup, doubt
+):
+    monkeypatch.setenv("FIVE", "5")
+    monkeypatch.setenv("ESIM_CURRENCY", "USD")
+    (tmp_path / ".env").write_text(lines.replace("|", "\n"))
+    settings = load_settings()
+    assert (settings.markup_percent, settings.mistakes) == (markup, [])
+    assert [doubt in each for each in settings.doubts] == ([True] if doubt else [])
+
+
 def test_near_misses_get_a_suggestion_and_other_names_pass(monkeypatch):
     meant = {
         "ESIM_MARKUP_PRECENT": "ESIM_MARKUP_PERCENT",
