@@ -4,7 +4,10 @@ On PostgreSQL that is pg_trgm's, which serves LIKE. On SQLite it is an FTS5 tabl
 keep in step. Migration 0003 makes both. Neither helps with fewer than three characters.
 """
 
-from collections.abc import Sequence
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from itertools import product
 
 import sqlalchemy as sa
 from sqlmodel import col, select
@@ -17,6 +20,10 @@ from app.subscribers.tables import Subscriber
 INDEX_SUBSCRIBERS = "subscribers.index"
 _TRIGRAM = 3
 _BATCH = 1000
+# How these letters are written where they cannot be typed, as in passports and addresses.
+_SPELT_OUT = {"ae": "ä", "oe": "öø", "ue": "ü", "aa": "å"}
+_SPELL_OUT = str.maketrans({each: pair for pair, letters in _SPELT_OUT.items() for each in letters})
+_MAX_PAIRS = 3  # in one part; each doubles the number of its spellings
 
 
 def search_text(external_id: str | None, name: str | None, email: str | None) -> str:
@@ -46,7 +53,41 @@ def _telling(part: str) -> str:
 
 
 def subscribers_with(db: Database, parts: Sequence[str]) -> Condition:
-    return containing(db, Subscriber.table(), "search_text", [fold(part) for part in parts])
+    """Müller and Mueller find one another. Each spelling is looked up in the index."""
+    plain, conditions = [], []
+    for part in parts:
+        if others := list(_other_spellings(db, part)):
+            conditions.append(sa.or_(_holding(db, fold(part)), *others))
+        else:
+            plain.append(fold(part))
+    if plain or not conditions:
+        conditions.append(_holding(db, *plain))
+    return sa.and_(*conditions)
+
+
+def _holding(db: Database, *parts: str) -> Condition:
+    return containing(db, Subscriber.table(), "search_text", parts)
+
+
+def _other_spellings(db: Database, part: str) -> Iterator[Condition]:
+    folded = fold(part)
+    if (
+        spelt_out := fold(unicodedata.normalize("NFC", part).lower().translate(_SPELL_OUT))
+    ) != folded:
+        yield _holding(db, spelt_out)
+    pieces = re.split(f"({'|'.join(_SPELT_OUT)})", folded, maxsplit=_MAX_PAIRS)
+    choices = [(piece, piece[0]) if at % 2 else (piece,) for at, piece in enumerate(pieces)]
+    for chosen in product(*choices):
+        pairs = [piece for piece, kept in zip(pieces, chosen, strict=True) if piece != kept]
+        if pairs and len(shorter := "".join(chosen)) >= _TRIGRAM:
+            yield sa.and_(_holding(db, shorter), *map(_named_with, pairs))
+
+
+def _named_with(pair: str) -> Condition:
+    """The index has no accents, so without this "Michael" would find Michal."""
+    letters = _SPELT_OUT[pair] + _SPELT_OUT[pair].upper()
+    forms = {unicodedata.normalize(form, each) for each in letters for form in ("NFC", "NFD")}
+    return sa.or_(*(col(Subscriber.name).contains(each) for each in sorted(forms)))
 
 
 async def index_subscribers(db: Database) -> None:

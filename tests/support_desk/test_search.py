@@ -104,6 +104,28 @@ async def test_searches_use_their_indexes(gateway, operator):
         assert f"SCAN {table}'" not in plan
 
 
+async def test_a_letter_that_is_spelt_out_is_found_by_index(gateway, operator):
+    manuel, anna, soren, _ = [
+        (await operator.subscriber(credit=0, name=name)).id
+        for name in ("Manuel MÜLLER", "Anna Mueller", "Søren Ba\u0308cker", "Michal Muller")
+    ]
+    for text, expected in {
+        "mueller": {manuel, anna},
+        "Mueller, Manuel": {manuel},
+        "anna müller": {anna},
+        "soeren baecker": {soren},
+        "michael": set(),
+        "ue" * 100: set(),
+    }.items():
+        assert await found(operator, text) == expected, text
+    listed = await operator.data('{ subscribers(search: "manuel mueller") { nodes { id } } }')
+    assert listed["subscribers"]["nodes"] == [{"id": manuel}]
+
+    plan = await plan_of(gateway, await Search(gateway.services.db, "mueller").subscribers())
+    assert len(re.findall(r"subscribers_search\b", plan)) == 2, plan
+    assert not re.search(r"SCAN subscribers\b|Seq Scan", plan), plan
+
+
 async def test_lists_are_filtered_by_date(operator, subscriber):
     package = await operator.package("esimfly")
     orders = [await operator.order(await subscriber.buy(package), "id createdAt") for _ in range(3)]
