@@ -1,7 +1,8 @@
 import re
+from contextlib import suppress
 
 import pytest
-from graphql import parse, validate
+from graphql import GraphQLSyntaxError, NoDeprecatedCustomRule, parse, validate
 
 from tests.support.client import schema
 from tests.support.gateway import ROOT
@@ -24,6 +25,22 @@ def test_every_operation_in_the_docs_is_valid():
     assert [
         (name, e.message) for name, text in found for e in validate(schema(), parse(text))
     ] == []
+
+
+def test_no_example_uses_a_deprecated_field():
+    found = [(page, text) for page in PAGES for text in operations(page)]
+    found += [(tab, tab.read_text()) for tab in ROOT.glob("app/cli/demo/tabs/*.graphql")]
+    for folder in ("app/console/static", "e2e/clients", "examples/storefront/src"):
+        for file in (ROOT / folder).rglob("*.*[sx]"):
+            quoted = re.findall(r'`([^`]*)`|"(\{.*\})"', file.read_text())
+            found += [(file, "".join(each)) for each in quoted]
+    used, read = [], 0
+    for file, text in found:
+        with suppress(GraphQLSyntaxError):  # most quoted texts are not GraphQL
+            errors = validate(schema(), parse(text), [NoDeprecatedCustomRule])
+            used, read = used + [(file.name, error.message) for error in errors], read + 1
+    assert read > 100
+    assert used == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

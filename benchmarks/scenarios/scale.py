@@ -33,7 +33,7 @@ from tests.support.sandbox import SandboxControl
 
 PAGE_SIZE = 20
 FIELDS = {
-    "esims": "id iccid status package { name }",
+    "esims": "id iccid status purchasedPackage { name }",
     "orders": "id kind status price { amount } createdAt",
 }
 # Each of these statuses and kinds holds one row in fifty.

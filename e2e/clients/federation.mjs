@@ -46,9 +46,15 @@ async function ask(url, token, query) {
 
 test("@apollo/gateway composes us with another subgraph, and each caller sees their own", async (t) => {
   const { token } = await traveller();
-  const ids = "{ me { id wallet { id } orders { nodes { id package { id } esim { id } } } } }";
+  const ids = "{ me { id wallet { id } orders { nodes { id purchasedPackage { packageId } esim { id } } } } }";
   const { me } = (await ask(site.other, token, ids)).data;
-  const nodes = me.orders.nodes.map((order) => ({ ...order, order, subscriber: me, wallet: me.wallet }));
+  const nodes = me.orders.nodes.map((order) => ({
+    order,
+    esim: order.esim,
+    package: { id: order.purchasedPackage.packageId },
+    subscriber: me,
+    wallet: me.wallet,
+  }));
   const resolvers = { Query: { tickets: () => ({ nodes }) }, Subscriber: { openTickets: () => 2 } };
   const helpDesk = await serve(t, {
     schema: buildSubgraphSchema({ typeDefs: HELP_DESK, resolvers }),

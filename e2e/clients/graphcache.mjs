@@ -11,7 +11,7 @@ const HOME = `query Home($after: String) {
     id
     wallet { id balance { amount } }
     esims(first: 1, after: $after) {
-      edges { cursor node { id nickname package { id price { amount } } usage { totalBytes } } }
+      edges { cursor node { id nickname purchasedPackage { price { amount } } usage { totalBytes } } }
       pageInfo { hasNextPage endCursor }
     }
   }

@@ -31,11 +31,8 @@ export async function openSite() {
 
 export const bearer = (token) => ({ authorization: `Bearer ${token}` });
 
-// As in the client guide: a package's copies differ in price, and other types are kept by id.
-export const GRAPHCACHE_KEYS = new Proxy(
-  { Package: () => null },
-  { get: (special, type) => special[type] ?? ((data) => data.id ?? null) },
-);
+// As in the client guide: a type is kept by its id, if it has one.
+export const GRAPHCACHE_KEYS = new Proxy({}, { get: () => (data) => data.id ?? null });
 
 /** `client.sent` lists its requests. */
 export function apollo(uri, token, options = {}) {
