@@ -60,6 +60,12 @@ async def test_a_finished_job_without_our_row_is_settled_by_the_list(server, sam
         )
 
 
+async def test_install_data_in_parts_is_read_from_the_esims_own_record_too(server, sampled):
+    parts = {"smdp_address": "smdp.example.com", "matching_id": "MINE"}
+    server.reply(f"GET /esims/{ICCID}", sample("nxtl", "get_esim.200.ready") | parts)
+    assert (await sampled.describe(ICCID)).activation_code.text == CODE
+
+
 async def test_pre_service_counts_as_issued_once_no_job_can_still_be_running(server, sampled):
     waiting = OURS | {"status": "pre_service"}
     server.reply("POST /esims", "post_esims.202", status=202)
