@@ -60,6 +60,7 @@ def _nearest(tag: re.Match[str]) -> str | None:
             script = script or part.title()
         elif found := re.fullmatch(r"r?([a-z]{2})|(\d{3})", part):
             region = region or (found[1] or found[2]).upper()
+    region = "GB" if region == "UK" else region
     likely = get_global("likely_subtags")
     usual = likely.get(f"{language}_{region}") or likely.get(language) or "_"
     script = script or usual.split("_")[1]

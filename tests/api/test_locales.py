@@ -15,6 +15,7 @@ LOCALES = {
             "en_US_#u-mu-celsius",
         ),
     ],
+    "en_GB": ["en-UK", "en_GB"],
     "en_DE": ["en_US@rg=dezzzz", "en-US-u-rg-dezzzz"],
     "en": [None, "", " ", "*", "C", "C.UTF-8", "POSIX", "und", "und-DE", "tlh", "xx_YY", "_US"],
     "de_CH": ["de-CH,de;q=0.9,en;q=0.8", "fr;q=0.5, de-CH", "tlh, de-CH;q=0.1", "de-CH-1996"],
@@ -51,11 +52,11 @@ async def test_an_empty_cursor_and_a_phones_locale_spoil_no_screen(operator, sub
       esims(after: "") {{ {page} }}
       me {{ wallet {{
         transactions(after: "") {{ {page} }}
-        balance {{ formatted(locale: "de_DE@calendar=japanese") }}
+        balance {{ mx: formatted(locale: "es-MX") formatted(locale: "de_DE@calendar=japanese") }}
       }} }}
     }}""")
     assert shown["esims"] == {"pageInfo": {"hasPreviousPage": False}, "totalCount": 0}
     assert shown["me"]["wallet"] == {
         "transactions": {"pageInfo": {"hasPreviousPage": False}, "totalCount": 1},
-        "balance": {"formatted": "100,00\xa0$"},
+        "balance": {"mx": "USD\xa0100.00", "formatted": "100,00\xa0$"},
     }
