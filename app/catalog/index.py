@@ -10,7 +10,8 @@ from functools import lru_cache
 from app.catalog.allowances import full_speed_bytes
 from app.catalog.bitsets import Scale, bitset, bitset_where, bitsets_by_key
 from app.catalog.package import Package
-from app.catalog.regions import region_of
+from app.catalog.regions import coverage_of, region_of
+from app.core.money import Money
 from app.providers.values import Allowance
 
 
@@ -22,6 +23,8 @@ class PackageIndex:
         self.by_allowance = dict.fromkeys(Allowance, 0) | bitsets_by_key(
             offer.allowance for offer in offers
         )
+        self.by_provider = bitsets_by_key(package.provider for package in self.packages)
+        self.by_coverage = bitsets_by_key(map(coverage_of, offers))
         self.with_roaming_limit = bitset_where(o.roaming_data_bytes is not None for o in offers)
         self.data = Scale(map(full_speed_bytes, offers))
         self.daily_data = Scale(offer.daily_bytes or math.inf for offer in offers)
@@ -52,6 +55,9 @@ class PackageIndex:
         for country in countries:
             bits &= self.by_country.get(country, 0)
         return bits
+
+    def costing_at_most(self, price: Money) -> int:
+        return (1 << bisect.bisect(self.packages, price.minor, key=lambda p: p.price.minor)) - 1
 
     def named(self, word: str) -> int:
         """Those with this very word in their name or region."""

@@ -10,7 +10,7 @@ from enum import auto
 from cachetools import LRUCache
 
 from app.catalog.allowances import usable_bytes
-from app.catalog.bitsets import members
+from app.catalog.bitsets import bitset, members
 from app.catalog.comparison import Comparison
 from app.catalog.index import PackageIndex
 from app.catalog.package import Package
@@ -86,6 +86,25 @@ class Criteria:
             and all(country in offer.countries for country in self.countries)
         )
 
+    def admitted(self, index: PackageIndex) -> int:
+        """All that `admits`, without asking it of each package."""
+        found = index.covering(self.countries)
+        if self.allowance:
+            found &= index.by_allowance[self.allowance]
+        if self.provider:
+            found &= index.by_provider.get(self.provider, 0)
+        if self.coverage:
+            found &= index.by_coverage.get(self.coverage, 0)
+        if self.max_price is not None:
+            found &= index.costing_at_most(self.max_price)
+        if days := self.min_validity_days:
+            found &= index.days.at_least(days) | index.by_allowance[Allowance.PAY_AS_YOU_GO]
+        if self.min_data_bytes:
+            found &= index.data.at_least(self.min_data_bytes)
+            limited = members(found & index.with_roaming_limit)
+            found &= ~bitset(at for at in limited if not self.admits(index.packages[at]))
+        return found
+
 
 class Shelf:
     def __init__(self, packages: Iterable[Package], providers: Providers) -> None:
@@ -117,11 +136,11 @@ class Shelf:
 
     def _select(self, criteria: Criteria, sort: PackageSort) -> Sequence[Package]:
         index, packages = self._index, self._index.packages
-        there = index.covering(criteria.countries)
+        there = criteria.admitted(index)
         if criteria.region:
             there &= index.by_region.get(criteria.region, 0)
         for matching in criteria.search.matches(index) if criteria.search else [there]:
-            if found := [at for at in members(there & matching) if criteria.admits(packages[at])]:
+            if found := members(there & matching):
                 break
         if criteria.best_only:
             found = self._comparison.best_of(found)

@@ -124,9 +124,9 @@ def field(
     return declared(resolver) if resolver else declared
 
 
-def optional(description: str) -> Any:
-    """An input field that is None unless given."""
-    return strawberry.field(description=description, default=None)
+def optional(description: str, *, cost: int = 0) -> Any:
+    """An input field that is None unless given. If it is, it adds `cost` to a query's."""
+    return strawberry.field(description=description, default=None, metadata={"cost": cost})
 
 
 def omissible(description: str) -> Any:

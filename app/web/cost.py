@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import orjson
@@ -9,6 +10,7 @@ from graphql import (
     DocumentNode,
     FieldNode,
     FragmentSpreadNode,
+    GraphQLInputObjectType,
     GraphQLNamedType,
     GraphQLSchema,
     InlineFragmentNode,
@@ -22,6 +24,7 @@ from graphql import (
     get_named_type,
     get_nullable_type,
     is_list_type,
+    value_from_ast_untyped,
 )
 
 from app.graphql.execution.plan import fragments_of
@@ -41,7 +44,7 @@ _HEAVY = 10
 
 @dataclass(frozen=True, slots=True)
 class Size:
-    """How many items a list holds, where a variable will tell."""
+    """How many items a list holds, or what an input weighs, where a variable will tell."""
 
     variable: str
     default: int  # when the variable is not given
@@ -90,6 +93,25 @@ def _page(first: object) -> int:
     return DEFAULT_PAGE
 
 
+def _input_weights(kind: GraphQLNamedType | None) -> dict[str, int]:
+    """The fields of an input that ask for more work, such as a filter's `bestOnly`."""
+    fields = kind.fields if isinstance(kind, GraphQLInputObjectType) else {}
+    return {
+        name: weight
+        for name, field in fields.items()
+        if (ours := field.extensions.get("strawberry-definition"))
+        and (weight := ours.metadata.get("cost"))
+    }
+
+
+def _weight_if(weight: int, value: object) -> int:
+    return weight if value else 0
+
+
+def _weight_of(weights: Mapping[str, int], given: object) -> int:
+    return sum(w for name, w in weights.items() if isinstance(given, dict) and given.get(name))
+
+
 def plan_cost(
     schema: GraphQLSchema, document: DocumentNode, operation: OperationDefinitionNode
 ) -> Cost:
@@ -127,6 +149,24 @@ def plan_cost(
             return Size(value.name.value, measure(_written(defaults[value.name.value])), measure)
         return measure(_written(value))
 
+    def of_input(value: ValueNode, measure: Callable[[Any], int]) -> Cost:
+        if not isinstance(value, VariableNode):
+            return Cost(measure(value_from_ast_untyped(value)))
+        name = value.name.value
+        default = defaults[name]
+        usual = measure(value_from_ast_untyped(default)) if default else 0
+        return Cost(0, Size(name, usual, measure), [Cost(1)])
+
+    def of_inputs(field: Any, node: FieldNode) -> Iterator[Cost]:
+        for argument in node.arguments or ():
+            weights = _input_weights(get_named_type(field.args[argument.name.value].type))
+            if isinstance(argument.value, ObjectValueNode):
+                for each in argument.value.fields:
+                    if weight := weights.get(each.name.value):
+                        yield of_input(each.value, partial(_weight_if, weight))
+            elif weights:
+                yield of_input(argument.value, partial(_weight_of, weights))
+
     def of_field(parent: Any, node: FieldNode, unwrapped: int) -> Cost:
         unwrapped = unwrapped + 1 if node.name.value == "ofType" else 0
         if unwrapped > _WRAPPERS:
@@ -147,7 +187,9 @@ def plan_cost(
         is_long = is_list_type(get_nullable_type(field.type)) and not node.selection_set
         least = _HEAVY if ours and (field.args or ours.extensions or is_long) else 1
         weight = max(declared.get("cost", 1), least) + written // _ARGUMENT_CHARACTERS
-        return _folded(Cost(weight, times, parts, reads))
+        cost = _folded(Cost(weight, times, parts, reads))
+        inputs = list(of_inputs(field, node))
+        return _folded(Cost(0, parts=[cost, *inputs])) if inputs else cost
 
     root = schema.get_root_type(operation.operation)
     return _folded(Cost(0, parts=of_selections(root, operation.selection_set) if root else ()))

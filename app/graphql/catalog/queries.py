@@ -25,6 +25,7 @@ from app.providers.values import Allowance
 
 MAX_DAYS = 36_500
 MAX_SEARCH_LENGTH = 200
+SEARCH_COST = 200
 
 enum(
     PackageSort,
@@ -44,7 +45,8 @@ class PackageFilter:
     search: str | None = optional(
         "Places, a size, days and words of the name, as in `japan 5gb 2 weeks`. It finds packages "
         "of just that size and length or, if there are none, larger ones. It forgives no typo: "
-        "`places` does."
+        "`places` does.",
+        cost=SEARCH_COST,
     )
     min_data_bytes: ByteCount | None = optional(
         "At least this much data can be used at full speed in each of `countries`. An unlimited "
@@ -56,7 +58,8 @@ class PackageFilter:
     coverage: Coverage | None = optional("Only local, only regional or only global packages.")
     best_only: bool | None = optional(
         "Leave out each package that another matching one equals or beats in every respect, "
-        "price included."
+        "price included.",
+        cost=500,
     )
     provider: str | None = optional(BY_PROVIDER)
 
