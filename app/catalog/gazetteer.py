@@ -19,7 +19,7 @@ from babel.core import get_global
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
-from app.catalog.cities import WELL_KNOWN
+from app.catalog.cities import OTHER_NAMES, WELL_KNOWN
 from app.catalog.regions import KNOWN_REGIONS
 from app.core.countries import country_name, english_names, fold, name_words
 
@@ -31,6 +31,16 @@ _COMMON_LOCALES = frozenset(
 _LEAST_TO_MISSPELL = 4
 _LEAST_TO_MISSPELL_TWICE = 7
 _FORMAL = re.compile(r"(Commonwealth|Duchy|Kingdom|Principality|Republic|State) of ")
+# From how a name is also written to how it is listed: Tuerkei, and Russian's cases.
+_OTHER_FORMS = [
+    (re.compile(pattern), listed)
+    for pattern, listed in (
+        ("(?<=[aou])e", ""),
+        ("(?<=[ие])[еию]$", "я"),
+        ("[уеы]$", "а"),  # noqa: RUF001
+        ("[аеу]$", ""),  # noqa: RUF001
+    )
+]
 _loading = threading.Lock()
 
 
@@ -99,7 +109,10 @@ class Gazetteer:
         self._later_keys = sorted(self._later_words)
 
     def exactly(self, text: str) -> Entry | None:
-        return self._entries.get(fold(text))
+        if entry := self._entries.get(key := fold(text)):
+            return entry
+        forms = (self._entries.get(form.sub(listed, key)) for form, listed in _OTHER_FORMS)
+        return next((each for each in forms if each and each.source is Source.COMMON), None)
 
     def is_code(self, text: str) -> bool:
         return fold(text) in self._codes
@@ -196,6 +209,8 @@ def _cities() -> Iterator[tuple[Source, str, Meaning]]:
     ]
     for name, code in (*WELL_KNOWN, *zones):
         yield Source.COMMON, name, Meaning(code, name)
+    for name, code in OTHER_NAMES:
+        yield Source.COMMON, name, Meaning(code)
 
 
 def _zones_of_countries() -> dict[str, str]:

@@ -9,13 +9,15 @@ from babel import Locale
 from app.catalog.bitsets import lowest_first
 from app.catalog.gazetteer import Closeness, Gazetteer, Meaning
 from app.catalog.index import PackageIndex
-from app.catalog.regions import KNOWN_REGIONS, Region
+from app.catalog.regions import KNOWN_REGIONS, PART_OF, Region
 from app.catalog.search import parse_search, spell_out_flags
+from app.catalog.vocabulary import SMALL_TALK
 from app.core.countries import country_name, fold
 from app.core.money import Money
 from app.core.words import Word
 from app.providers.values import Allowance
 
+_MOST_TYPOS = 4  # misspelt names in one search
 _KNOWN_SLUGS = {fold(region.slug): region.slug for region in KNOWN_REGIONS}
 
 
@@ -65,16 +67,10 @@ class Places:
 
     def search(self, text: str, gazetteer: Gazetteer, count: int) -> list[Place]:
         """Best match first, and of equally good ones the place with most packages."""
-        found = self._suggest(spell_out_flags(text), gazetteer)
-        if not found:  # it may be more than a name: "Tokyo, Japan", "esim for japn 5gb"
-            parts = parse_search(text, gazetteer)
-            named = [code for place in parts.places for code in place.codes]
-            found = [(Closeness.EXACT, Meaning(code)) for code in named]
-            found = found or self._suggest(" ".join(parts.words), gazetteer)
         ranked = sorted(
             (closeness, -place.package_count, place.code, meaning.within or "")
-            for closeness, meaning in found
-            if (place := self._by_code.get(meaning.code))
+            for closeness, meaning in self._meanings(text, gazetteer)
+            if (place := self._place_for(meaning.code, closeness))
         )
         best: dict[str, str] = {}
         for _, _, code, within in ranked:
@@ -83,6 +79,27 @@ class Places:
             replace(self._by_code[code], matched_name=within) if within else self._by_code[code]
             for code, within in list(best.items())[:count]
         ]
+
+    def _place_for(self, code: str, closeness: Closeness) -> Place | None:
+        if code not in self._by_code and closeness <= Closeness.EXACT_COMMON:
+            code = PART_OF.get(code, code)
+        return self._by_code.get(code)
+
+    def _meanings(self, text: str, gazetteer: Gazetteer) -> list[tuple[Closeness, Meaning]]:
+        is_flagged = spell_out_flags(text) != text  # a flag is not the start of a name
+        found = [] if is_flagged else self._suggest(text, gazetteer)
+        if any(closeness < Closeness.ONE_TYPO for closeness, _ in found):
+            return found
+        # It may be more than a name: "Tokyo, Japan", "esim for japn 5gb".
+        parts = parse_search(text, gazetteer)
+        if found and (parts.words or len(parts.places) < 2):  # "US/Canada" is no typo of Canada
+            return found
+        named = [(Closeness.EXACT, Meaning(code)) for p in parts.places for code in p.codes]
+        words = [word for word in parts.words if fold(word) not in SMALL_TALK]
+        if not named and (found := self._suggest(" ".join(words), gazetteer)):
+            return found
+        misspelt = (each for word in words[:_MOST_TYPOS] for each in gazetteer.suggest(word))
+        return named + [each for each in misspelt if each[0] is Closeness.ONE_TYPO]
 
     def _suggest(self, text: str, gazetteer: Gazetteer) -> list[tuple[Closeness, Meaning]]:
         """The gazetteer does not know the regions that only a supplier has named."""

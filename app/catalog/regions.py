@@ -62,6 +62,14 @@ KNOWN_REGIONS = (
     _known("Africa", "002"),
     _known("Oceania", "009"),
 )
+# What to suggest when nothing is sold for the region itself.
+PART_OF = {
+    **dict.fromkeys(("balkans", "nordics"), "europe"),
+    **dict.fromkeys(("southeast-asia", "central-asia"), "asia"),
+    **dict.fromkeys(("north-america", "central-america", "south-america"), "americas"),
+    **dict.fromkeys(("caribbean", "latin-america"), "americas"),
+    "gulf-states": "middle-east",
+}
 
 
 def region_of(offer: Offer) -> Region | None:

@@ -1,5 +1,6 @@
 """Reads a search such as "japan 5gb 2 weeks" as places, a size, days, and words of a name."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
@@ -9,41 +10,43 @@ from app.catalog.allowances import usable_bytes
 from app.catalog.bitsets import bitset, members
 from app.catalog.gazetteer import Gazetteer, Source
 from app.catalog.index import PackageIndex
-from app.core.countries import fold
+from app.catalog.vocabulary import (
+    A_DAY,
+    COUNTS,
+    FILLERS,
+    GIGA,
+    MEGA,
+    PERIODS,
+    SMALL_TALK,
+    UNLIMITED,
+    UNLIMITED_UNSPACED,
+)
+from app.core.countries import find_country, fold
 from app.core.sizes import GB, MAX_BYTES, MB
 from app.providers.values import Allowance
 
-# Neither end needs a space: "5gb/30days", "日本5GB".
-_NUMBER = r"(?<![\d.])(\d{1,6}(?:[.,]\d{1,3})?)[\s-]?"
+# Neither end needs a space: "5gb/30days", "日本5GB". Of a range, "7-10 days", the end counts.
+_NUMBER = r"(?<!\d)(?:\d{1,3}[-~\u2013](?=\d))?(?<!\d\.)(\d{1,6}(?:[.,]\d{1,3})?|(?<!\S)\.\d)[\s-]?"
 _END = r"(?![a-zà-ÿ\u0400-\u04ff])"  # no Latin or Cyrillic letter follows
-_GIGA = "gb|gib|gigs?|gigas?|gigabytes?|go|гб"  # noqa: RUF001
+# "3 mo" is months and "500 Mo" is French for MB; "5G" is a network and "10G" a size.
+_NO_SIZE = r"(?!(?:\d|1[0-2])[\s-]?mo\b|[2-5][\s-]?g\b)"
 _SIZE = re.compile(
-    rf"{_NUMBER}(?:({_GIGA})|mb|mib|megabytes?|mo|мб){_END}"
-    r"(\s?(?:/\s?day|(?:a|per) day|daily)\b)?",
-    re.IGNORECASE,
+    rf"{_NO_SIZE}{_NUMBER}(?:({GIGA}|g)|{MEGA}){_END}(\s?(?:{A_DAY})\b)?", re.IGNORECASE
 )
-_PERIODS = {
-    1: "d|days?|nights?|d[ií]as?|jours?|tage?n?|giorn[oi]|dagen|день|дня|дней|日間|日(?!本)|天|일",
-    7: "weeks?|semanas?|semaines?|wochen?|settiman[ae]|недел[яиью]|週間",
-    30: "months?|m[eê]s|meses|mois|monate?|mes[ei]|месяц|месяца|месяцев",
-    365: "years?",
-}
-_COUNTS = {"a": 1, "one": 1, "two": 2, "three": 3, "four": 4}
 _DURATION = re.compile(
-    rf"(?:{_NUMBER}|\b({'|'.join(_COUNTS)})[\s-])({'|'.join(_PERIODS.values())}){_END}",
+    rf"(?:{_NUMBER}|\b({'|'.join(COUNTS)})[\s-](?=\w{{3}})|(?<!\S)(?=(?:week|fortnight|month)\b))"
+    rf"({'|'.join(PERIODS.values())}){_END}",
     re.IGNORECASE,
 )
-_UNLIMITED = re.compile(r"(?<![^\s,;(])unlimited\b", re.IGNORECASE)
+_UNLIMITED = re.compile(rf"(?<![^\W\d])(?:{UNLIMITED})\b|{UNLIMITED_UNSPACED}", re.IGNORECASE)
+# What may join two words with no space: "france-italy", "japan's", "日本のeSIM".
+_JOINT = re.compile(
+    r"['\u2019]s$|(?<!\be)-|[&.:|\u2013\u2014・の和と去]"
+    r"|(?<=[\u3040-\ud7af])(?=[a-z]|旅[行游]|流量|여행|이심)|(?<=[a-z])(?=[\u3040-\ud7af])",
+    re.IGNORECASE,
+)
 # A supplier's GB may be 10^9 bytes, and its 500 MB half of 1,024.
 _SIZE_TOLERANCE = (0.93, 1.03)
-_FILLERS = frozenset(
-    {"&", "+", "-", "/", "a", "and", "for", "in", "of", "the", "to", "with"}
-    | {"data", "esim", "esims", "package", "packages", "plan", "plans", "sim"}
-)
-# Beside a place these say nothing. Without one, they may be what a package is called.
-_SMALL_TALK = frozenset(
-    {"best", "buy", "card", "cheap", "cheapest", "internet", "prepaid", "travel", "trip"}
-)
 _LONGEST_NAME_WORDS = 6
 _LEAST_LETTERS_IN_A_PHRASE = 5  # or two codes in a row would run together into a name
 
@@ -64,13 +67,21 @@ class Search:
     unlimited: bool = False
     days: float | None = None
 
+    @property
+    def only_country(self) -> str | None:
+        """The one country that all of the text names, as "Paris, France" does."""
+        if not self.places or self != Search(places=self.places):
+            return None
+        codes = set.intersection(*(set(place.codes) for place in self.places))
+        return find_country(codes.pop()) if len(codes) == 1 else None
+
     def matches(self, index: PackageIndex) -> Iterator[int]:
         """The packages of just that size and length; failing those, longer ones; then larger."""
         found = index.by_allowance[Allowance.UNLIMITED] if self.unlimited else index.everything
         for place in self.places:
-            found &= _in_place(index, place)
+            found = found and found & _in_place(index, place)
         for word in self.words:
-            found &= index.named_like(word)
+            found = found and found & index.named_like(word)
         exact_size = enough = exact_days = long_enough = index.everything
         if self.data_bytes is not None:
             low, high = (self.data_bytes * factor for factor in _SIZE_TOLERANCE)
@@ -103,27 +114,38 @@ class Search:
 def parse_search(text: str, gazetteer: Gazetteer) -> Search:
     """Only a name that is spelt in full is taken for a place: a guess must not pick a package."""
     text = unicodedata.normalize("NFKC", text)  # Japanese keyboards give full-width digits
+    text = re.sub(r"(?i)\bhalf a (?=g)", "0.5 ", text)
     size, rest = _SIZE.search(text), _SIZE.sub(" ", text)
-    duration, rest = _DURATION.search(rest), _DURATION.sub(" ", rest)
+    days, rest = _days(rest), _DURATION.sub(" ", rest)
     rest = re.sub(r"(?<=\w)[/+?!]", " ", spell_out_flags(_UNLIMITED.sub(" ", rest)))
-    places, words = _read_words(re.findall(r"[^\s,;()]+", rest), gazetteer)
+    places, words = _read_words(re.findall(r"[^\s,;()、。،]+", rest), gazetteer)
+    unlimited = bool(_UNLIMITED.search(text))
+    if places or size or days or unlimited or any(map(fold, words)):
+        words = [word for word in words if fold(word)]  # not punctuation or an emoji
+    if places:
+        places = _without_small_talk(places, gazetteer)
+        words = [word for word in words if fold(word) not in SMALL_TALK]
     return Search(
-        places=tuple(places),
-        words=tuple(word for word in words if not (places and word in _SMALL_TALK)),
-        data_bytes=_number(size) * (GB if size[2] else MB) if size else None,
+        places=tuple(dict.fromkeys(places)),
+        words=tuple(dict.fromkeys(words)),
+        data_bytes=_bytes(size) if size else None,
         is_daily=bool(size and size[3]),
-        unlimited=bool(_UNLIMITED.search(text)),
-        days=_days(duration) if duration else None,
+        unlimited=unlimited,
+        days=days,
     )
 
 
 def spell_out_flags(text: str) -> str:
-    """A flag emoji is its country's code in letters of their own."""
+    """A flag emoji is its country's code in letters of their own. Scotland's begins with "gb"."""
     return re.sub(
-        "[\U0001f1e6-\U0001f1ff]{2}",
-        lambda flag: f" {''.join(chr(ord(each) - 0x1F1E6 + ord('A')) for each in flag[0])} ",
+        "([\U0001f1e6-\U0001f1ff]{2})|\U0001f3f4([\U000e0061-\U000e007a]{2})[\U000e0061-\U000e007f]*",
+        lambda flag: f" {_letters(flag[1], 0x1F1E6) if flag[1] else _letters(flag[2], 0xE0061)} ",
         text,
     )
+
+
+def _letters(symbols: str, first: int) -> str:
+    return "".join(chr(ord(each) - first + ord("A")) for each in symbols)
 
 
 def _number(match: re.Match[str]) -> float:
@@ -131,14 +153,27 @@ def _number(match: re.Match[str]) -> float:
     return float(re.sub(r",(?=\d{3}$)", "", match[1]).replace(",", "."))
 
 
-def _days(match: re.Match[str]) -> float:
-    count = _number(match) if match[1] else _COUNTS[fold(match[2])]
-    return count * next(
-        days for days, names in _PERIODS.items() if re.fullmatch(names, match[3], re.IGNORECASE)
-    )
+def _bytes(size: re.Match[str]) -> float:
+    if size[2]:
+        return _number(size) * GB
+    return _number(size) * MB * (1000 if re.fullmatch(r"[1-9]\d?\.\d{3}", size[1]) else 1)
 
 
-def _read_words(words: Sequence[str], gazetteer: Gazetteer) -> tuple[list[PlaceTerm], list[str]]:
+def _days(text: str) -> float | None:
+    """A length that is shorter than the unit before it adds to it: "1 week 3 days"."""
+    total, room = None, math.inf
+    for match in _DURATION.finditer(text):
+        unit = next(
+            n for n, names in PERIODS.items() if re.fullmatch(names, match[3], re.IGNORECASE)
+        )
+        count = _number(match) if match[1] else COUNTS.get(fold(match[2] or ""), 1)
+        if count * unit >= room:
+            break
+        total, room = (total or 0) + math.ceil(count * unit), unit
+    return total
+
+
+def _read_words(words: list[str], gazetteer: Gazetteer) -> tuple[list[PlaceTerm], list[str]]:
     places, others, start = [], [], 0
     is_shouted = all(word == word.upper() for word in words)
     while start < len(words):
@@ -146,17 +181,45 @@ def _read_words(words: Sequence[str], gazetteer: Gazetteer) -> tuple[list[PlaceT
         place = _longest_place(words[start : start + _LONGEST_NAME_WORDS], gazetteer)
         # "in" and "and" are also the codes of India and Andorra.
         is_meant = len(words) == 1 or (word.isupper() and not is_shouted)
-        is_filler = word.casefold() in _FILLERS
+        is_filler = fold(word) in FILLERS
         if place and (len(place.words) > 1 or is_meant or not is_filler):
             if gazetteer.is_code(word) and len(place.words) == 1 and not is_meant:
                 place = PlaceTerm(place.words, place.codes, is_certain=False)
             places.append(place)
             start += len(place.words)
-            continue
-        if not is_filler:
-            others.append(word.casefold())
-        start += 1
+        elif not is_filler and (parts := _parts(word, gazetteer)):
+            words[start : start + 1] = parts
+        else:
+            if not is_filler:
+                others.append(word.casefold().rstrip(".:") or word)
+            start += 1
     return places, others
+
+
+def _parts(word: str, gazetteer: Gazetteer) -> list[str]:
+    """The words that were run together in this one, if a place is among them."""
+    parts = [part for part in _JOINT.split(word) if part]
+    return parts if parts != [word] and any(_longest_place([p], gazetteer) for p in parts) else []
+
+
+def _without_small_talk(places: list[PlaceTerm], gazetteer: Gazetteer) -> list[PlaceTerm]:
+    """In "esim para España", Pará is not meant. But "it" is Italy among codes, or at the end."""
+
+    def is_talk(place: PlaceTerm) -> bool:
+        return not place.is_certain and all(fold(word) in SMALL_TALK for word in place.words)
+
+    def is_code(place: PlaceTerm) -> bool:
+        return gazetteer.is_code(" ".join(place.words))
+
+    meant = [place for place in places if not is_talk(place)]
+    if not meant:
+        return places
+    among_codes = all(map(is_code, meant))
+    return [
+        place
+        for place in places
+        if place in meant or (is_code(place) and (among_codes or place is places[-1]))
+    ]
 
 
 def _longest_place(words: Sequence[str], gazetteer: Gazetteer) -> PlaceTerm | None:

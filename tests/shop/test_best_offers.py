@@ -7,12 +7,16 @@ from random import Random
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from app.catalog.bitsets import bitset_where
 from app.catalog.index import PackageIndex
+from app.catalog.regions import Coverage
+from app.catalog.shelf import Criteria
 from app.catalog.trips import Stop, TripPlanner
 from app.core.sizes import GB
 from app.providers.values import Allowance, Network, Quota, Recurrence, ValidityStart
-from tests.shop.steps import add_offers, listed, names, offer, priced, refused_field
+from tests.shop.steps import add_offers, listed, names, offer, priced, refused_field, usd
 from tests.support.client import amount, codes
+from tests.web.heavy import aliased
 
 COUNTRIES = ["IS", "IE", "LU"]  # which no simulator sells
 FACTS = """id name countries allowance dataBytes dailyBytes throttledKbps roamingDataBytes
@@ -97,7 +101,10 @@ def test_a_trip_costs_what_brute_force_finds(seed, count, stops):
     trip = TripPlanner(PackageIndex(packages)).plan(stops)
 
     assert (trip.total.minor if trip else math.inf) == least
-    if trip:
+    if not trip:
+        first = next(number for number in numbers if cheapest[(number,)] == math.inf)
+        assert TripPlanner(PackageIndex(packages)).obstacle(stops).field == f"stops[{first}]"
+    else:
         assert sorted(number for leg in trip.legs for number in leg.stops) == numbers
         assert all(serves(leg.package.offer, stops, leg.stops) for leg in trip.legs)
         assert sum(leg.package.price.minor for leg in trip.legs) == least
@@ -129,8 +136,17 @@ async def test_planning_a_trip(gateway):
         {("Iceland", 0), ("Ireland", 1), ("Iceland", 2)},
     )
     assert await plan(stop("IE"), stop("LU")) == ("4.00", {("Both", 0, 1)})
-    assert await plan(stop("IE"), stop("AQ")) is None
-    assert await plan(stop("JP", size=2**53 - 1, days=36_500)) is None
+    for typed in ("🇮🇸", "Island", "アイスランド", "Reykjavik", "Reykjavík, Iceland!"):
+        assert await plan(stop(typed)) == ("3.00", {("Iceland", 0)}), typed
+    for unserved, message in (
+        (stop("AQ"), "No package that can be planned ahead covers Antarctica."),
+        (stop("JP", 36_500), "No package for Japan lasts 36500 days."),
+        (stop("IS", 1, 2**53 - 1), "No package for Iceland has that much data for 1 day."),
+    ):
+        answer = await anyone.raw(TRIP, stops=[stop("IE"), unserved, stop("LU")])
+        assert (answer["data"], codes(answer)) == ({"planTrip": None}, ["PACKAGE_UNAVAILABLE"])
+        [error] = answer["errors"]
+        assert (error["message"], error["extensions"]["field"]) == (message, "stops[1]")
 
     for field, stops in (
         ("stops", []),
@@ -138,6 +154,9 @@ async def test_planning_a_trip(gateway):
         ("country", [stop("JP"), stop("japn")]),
         ("country", [stop("x" * 10_000)]),
         ("country", [stop("")]),
+        ("country", [stop("Europe")]),
+        ("country", [stop("France, Italy")]),
+        ("country", [stop("Paris, Texas")]),
         ("days", [stop("JP", 0)]),
         ("days", [stop("JP", -3)]),
     ):
@@ -145,6 +164,44 @@ async def test_planning_a_trip(gateway):
     many = " ".join(f"t{n}: planTrip(stops: $stops) {{ total {{ amount }} }}" for n in range(13))
     refused = await anyone.raw(f"query($stops: [TripStop!]!) {{ {many} }}", stops=[stop("JP")])
     assert codes(refused) == ["COST_LIMIT_EXCEEDED"]
+
+
+async def test_the_cost_weighs_a_filter_however_it_is_given(gateway):
+    async def runs(filter, declared="", **variables):
+        pages = aliased(f"packages(filter: {filter}, first: 1) {{ totalCount }}", 40)
+        found = codes(await gateway.anonymous.raw(f"query{declared} {{ {pages} }}", **variables))
+        assert found in ([], ["COST_LIMIT_EXCEEDED"])
+        return not found
+
+    both = '{search: "jp", bestOnly: true}'
+    assert await runs("{bestOnly: true}")
+    assert await runs('{search: "jp", bestOnly: false}')
+    assert not await runs(both)
+    assert not await runs("$f", f"($f: PackageFilter = {both})")
+    assert await runs("$f", f"($f: PackageFilter = {both})", f=None)
+    for best in (True, False):
+        assert await runs('{search: "jp", bestOnly: $b}', "($b: Boolean)", b=best) is not best
+        given = {"search": "jp", "bestOnly": best}
+        assert await runs("$f", "($f: PackageFilter)", f=given) is not best
+
+
+def test_the_index_admits_what_each_package_would():
+    random = Random(11)
+    offers = [random_offer(random, str(number)) for number in range(200)]
+    index = PackageIndex(priced(each, random.choice(["esimfly", "nxtl"])) for each in offers)
+    choices = {
+        "countries": [frozenset(COUNTRIES[:1]), frozenset(COUNTRIES[1:3])],
+        "allowance": list(Allowance),
+        "coverage": list(Coverage),
+        "provider": ["nxtl", "esimgo"],
+        "max_price": [usd(0), index.packages[100].price],
+        "min_validity_days": [0, 5, 10_000],
+        "min_data_bytes": [0, GB, 2 * GB, 4 * GB],
+    }
+    for _ in range(200):
+        names = random.sample(list(choices), 2)
+        criteria = Criteria(**{name: random.choice(choices[name]) for name in names})
+        assert criteria.admitted(index) == bitset_where(map(criteria.admits, index.packages))
 
 
 def what_a_buyer_sees(package, countries):

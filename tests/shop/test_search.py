@@ -207,3 +207,51 @@ async def test_a_size_is_what_can_be_used_in_the_countries_asked_for(gateway, op
         maxPrice="50",
     )
     assert bought["order"]["purchasedPackage"]["name"] == "Plain"
+
+
+# What is typed, by the plain text that must find the same packages.
+ALIKE = {
+    "japan": "Japan!!!|japan ✈️|japan's|japan e-sim|I need an esim for Japan|can i use it in japan"
+    "|esim für Japan|eSIM pour le Japon|japanese sim|日本のeSIM|日本旅行|есим для Японии",
+    "japan 5gb": "japan 5gb.|japan 5gb?|japan \u2013 5gb please|日本 5ギガ|일본 5기가|japan 3-5gb"
+    "|اليابان \u0665 جيجا",
+    "japan 500mb": "japan .5gb|japan half a gig|japon 500 Mo",
+    "japan 1gb": "japan 1.000 MB|japan 1g",
+    "japan 10 days": "japan ten days|japan 7-10 days|japan 1 week 3 days|japan 240 hours",
+    "japan 14 days": "japan 2 wks|japan fortnight|Japan zwei Wochen|일본 2주",
+    "japan 30 days": "japan 1 mo|japan month|japan 1 month (30 days)|日本1ヶ月",
+    "unlimited europe": "Europa ilimitado|europe illimité|europe-unlimited|ヨーロッパ無制限",
+    "france italy": "france-italy|Frankreich und Italien|Francia y Italia|fr it|france it"
+    "|法国和意大利",
+    "spain": "esim para España|esim de España",
+    "south korea": "S. Korea|Corea|한국|в Корею",
+    "turkey": "Tuerkei|в Турцию",
+    "UK": "🏴\U000e0067\U000e0062\U000e0073\U000e0063\U000e0074\U000e007f",
+}
+
+
+async def test_what_travellers_put_around_a_name(gateway):
+    anyone = gateway.anonymous
+    await add_offers(gateway, "esimfly", offer("Lucia", "LC"))
+    for plain, texts in ALIKE.items():
+        expected = await names(anyone, search=plain)
+        assert expected, plain
+        for text in texts.split("|"):
+            assert await names(anyone, search=text) == expected, text
+    for typo in ("japan and koera", "japan unlimted", "😀"):
+        assert await names(anyone, search=typo) == [], typo
+
+    for text, expected in {
+        "st lucia": "LC",
+        "🇪🇺": "europe",
+        "US/Canada": "CA US",
+        "europe + uk": "GB europe",
+        "日本、韓国": "JP KR",
+        "frnace and itlay": "FR IT",
+        "japan and koera": "JP KR",
+        "esim para España": "ES",
+        "south east asia": "asia",
+        "all countries": "worldwide",
+        "バリ島": "ID",
+    }.items():
+        assert sorted(e["code"] for e in await places(anyone, text)) == expected.split(), text

@@ -7,12 +7,13 @@ from app.catalog import places as catalog
 from app.catalog import trips
 from app.catalog.gazetteer import load_gazetteer
 from app.catalog.places import PlaceKind
+from app.catalog.search import parse_search
 from app.catalog.trips import MAX_STOPS
 from app.core.countries import find_country
 from app.core.errors import InvalidInput
 from app.core.locales import parse_locale
 from app.core.text import required_text
-from app.graphql.catalog.queries import MAX_DAYS, MAX_SEARCH_LENGTH, open_shelf
+from app.graphql.catalog.queries import MAX_DAYS, MAX_SEARCH_LENGTH, SEARCH_COST, open_shelf
 from app.graphql.catalog.types import Package
 from app.graphql.context import Info
 from app.graphql.declare import arg, enum, field, input_type, output
@@ -61,7 +62,9 @@ class Place:
 class TripStop:
     """One stay of a trip. It begins on the day after the stop before it ends."""
 
-    country: str = field("An ISO code or an English name.")
+    country: str = field(
+        "An ISO code, a flag, a name in any language, or a well-known city or island. No typo."
+    )
     days: int = field("How many days the stay lasts; at least 1.")
     data_bytes: ByteCount = field("How much full-speed data is needed there.")
 
@@ -110,19 +113,26 @@ async def places(
     return on_sale.places.search(text, await load_gazetteer(), page_size(first))
 
 
-def plan_trip(
+async def plan_trip(
     info: Info,
     stops: Annotated[list[TripStop], arg(f"From 1 to {MAX_STOPS} stops, in the order of travel.")],
-) -> trips.Trip | None:
+) -> trips.Trip:
     planner = open_shelf(info.context).trips
     if not 1 <= len(stops) <= MAX_STOPS:
         raise InvalidInput("stops", f"must hold between 1 and {MAX_STOPS} stops")
-    return planner.plan([_stop(stop, number) for number, stop in enumerate(stops)])
+    wanted = [await _stop(stop, number) for number, stop in enumerate(stops)]
+    if (trip := planner.plan(wanted)) is None:
+        raise planner.obstacle(wanted)
+    return trip
 
 
-def _stop(stop: TripStop, number: int) -> trips.Stop:
-    if (country := find_country(stop.country)) is None:
-        raise InvalidInput("country", f"of stops[{number}] must be an ISO code or an English name")
+async def _stop(stop: TripStop, number: int) -> trips.Stop:
+    country = find_country(stop.country)
+    if country is None and len(stop.country) <= MAX_SEARCH_LENGTH:
+        country = parse_search(stop.country, await load_gazetteer()).only_country
+    if country is None:
+        problem = "must name one country, or a city or an island in one, spelt in full"
+        raise InvalidInput("country", f"of stops[{number}] {problem}")
     if not 1 <= stop.days <= MAX_DAYS:
         raise InvalidInput("days", f"of stops[{number}] must be between 1 and {MAX_DAYS}")
     return trips.Stop(country, stop.days, stop.data_bytes)
@@ -144,12 +154,12 @@ class PlaceQueries:
         size=24,
     )
     places: list[Place] = field(
-        "Places on sale that the text may mean, best match first. Public.", places, cost=200
+        "Places on sale that the text may mean, best match first. Public.", places, cost=SEARCH_COST
     )
     plan_trip: Trip | None = field(
-        "The cheapest packages, local or regional, that serve these stops; null if there are none. "
-        "It never picks pay-as-you-go, a package that renews, or one that starts at purchase. "
-        "Public.",
+        "The cheapest packages, local or regional, that serve these stops. If there are none it is "
+        "null, and a PACKAGE_UNAVAILABLE error names the stop. It never picks pay-as-you-go, a "
+        "package that renews, or one that starts at purchase. Public.",
         plan_trip,
         cost=2000,
     )

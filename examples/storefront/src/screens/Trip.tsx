@@ -1,3 +1,4 @@
+import { CombinedGraphQLErrors } from "@apollo/client/errors";
 import { skipToken, useQuery } from "@apollo/client/react";
 import { useEffect, useState } from "react";
 import { useAllPlaces } from "../api/places";
@@ -113,15 +114,16 @@ function Legs({ stops }: { stops: Stop[] }) {
   const query = useQuery(PlanTrip, stops.length ? options : skipToken);
   const [chosen, choose] = useState<PlanFragment>();
   if (!stops.length) return null;
-  if (!query.data) return <Pending query={query} />;
-  const trip = query.data.planTrip;
-  if (!trip) {
+  const refusal = CombinedGraphQLErrors.is(query.error) ? query.error.errors[0] : undefined;
+  if (refusal?.extensions?.code === "PACKAGE_UNAVAILABLE") {
     return (
       <Empty icon="route" title="No plans fit this trip">
-        <p>Try fewer days or less data at a stop.</p>
+        <p>{refusal.message}</p>
       </Empty>
     );
   }
+  const trip = query.data?.planTrip;
+  if (!trip) return <Pending query={query} />;
   const served = trip.legs.map((leg) => [...new Set(leg.stops.map((at) => stops[at]!.country))]);
   return (
     <>
