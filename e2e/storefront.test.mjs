@@ -175,10 +175,6 @@ test("a trip is priced as its stops change, and a leg can be bought", async (t) 
   await page.sees("Your eSIM is ready");
   await page.follow(/^Trip$/);
   await page.sees("For France");
-
-  await page.getByLabel("Days at stop 2").selectOption("90");
-  await page.getByLabel("Data at stop 2").selectOption("20");
-  await page.getByText(/^No package for Italy .* 90 days/).waitFor();
   assert.deepEqual(page.crashes, []);
 });
 

@@ -8,8 +8,6 @@ from app.catalog.allowances import is_roaming
 from app.catalog.bitsets import bitset_where, lowest_first, members
 from app.catalog.index import PackageIndex
 from app.catalog.package import Package
-from app.core.countries import country_name
-from app.core.errors import ErrorCode, Refusal
 from app.core.money import Money
 from app.providers.values import Allowance, Offer, ValidityStart
 
@@ -61,19 +59,6 @@ class TripPlanner:
         total, _, parts = best[whole]
         legs = [Leg(cheapest[part], members(part)) for part in parts]
         return Trip(Money(total, legs[0].package.price.currency), legs)
-
-    def obstacle(self, stops: Sequence[Stop]) -> Refusal:
-        """Why there is no plan. Stops never hinder one another, so one of them fails alone."""
-        number, stop = next((n, stop) for n, stop in enumerate(stops) if not self.plan([stop]))
-        there = self._plannable & self._index.covering([stop.country])
-        country, days = country_name(stop.country), f"{stop.days} day{'s' * (stop.days != 1)}"
-        if not there:
-            message = f"No package that can be planned ahead covers {country}."
-        elif not there & self._index.days.at_least(stop.days):
-            message = f"No package for {country} lasts {days}."
-        else:
-            message = f"No package for {country} has that much data for {days}."
-        return Refusal(ErrorCode.PACKAGE_UNAVAILABLE, message, f"stops[{number}]")
 
     def _cheapest_by_group(self, stops: Sequence[Stop]) -> dict[int, Package]:
         """For each group of stops that one package can serve, the cheapest that does."""

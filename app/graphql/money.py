@@ -1,4 +1,3 @@
-import re
 from copy import copy
 from decimal import Decimal
 from functools import lru_cache
@@ -26,9 +25,7 @@ def _written(amount: str, currency: str, locale: Locale) -> str:
     """With the amount's own decimals, which may not be those that Babel has for the currency."""
     pattern, digits = copy(locale.currency_formats["standard"]), len(amount.partition(".")[2])
     pattern.frac_prec = (digits, digits)
-    text = format_currency(Decimal(amount), currency, pattern, locale, currency_digits=False)
-    # CLDR keeps a symbol's letters apart from the digits, and Babel does not: "CHF2.20".
-    return re.sub(r"(?<=[^\W\d])(?=\d)|(?<=\d)(?=[^\W\d])", "\N{NO-BREAK SPACE}", text)
+    return format_currency(Decimal(amount), currency, pattern, locale, currency_digits=False)
 
 
 def formatted(root: money.Money, locale: LocaleTag = None) -> str:

@@ -52,11 +52,11 @@ async def test_an_empty_cursor_and_a_phones_locale_spoil_no_screen(operator, sub
       esims(after: "") {{ {page} }}
       me {{ wallet {{
         transactions(after: "") {{ {page} }}
-        balance {{ mx: formatted(locale: "es-MX") formatted(locale: "de_DE@calendar=japanese") }}
+        balance {{ formatted(locale: "de_DE@calendar=japanese") }}
       }} }}
     }}""")
     assert shown["esims"] == {"pageInfo": {"hasPreviousPage": False}, "totalCount": 0}
     assert shown["me"]["wallet"] == {
         "transactions": {"pageInfo": {"hasPreviousPage": False}, "totalCount": 1},
-        "balance": {"mx": "USD\xa0100.00", "formatted": "100,00\xa0$"},
+        "balance": {"formatted": "100,00\xa0$"},
     }

@@ -47,6 +47,6 @@ async def test_a_released_database_shows_the_decimals_it_was_written_with(
         usage = '{ monthlyReport(month: "2025-01") { totals { cost { amount } } } }'
         report = (await gateway.operator.data(usage))["monthlyReport"]
 
-    assert first["wallet"]["balance"] == {"amount": "100000.50", "formatted": "HUF\xa0100,000.50"}
+    assert first["wallet"]["balance"] == {"amount": "100000.50", "formatted": "HUF100,000.50"}
     assert later["wallet"]["balance"]["amount"] == "100000.75"
     assert report["totals"]["cost"]["amount"] == "0.02"  # five charges of 0.004

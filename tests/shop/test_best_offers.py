@@ -101,10 +101,8 @@ def test_a_trip_costs_what_brute_force_finds(seed, count, stops):
     trip = TripPlanner(PackageIndex(packages)).plan(stops)
 
     assert (trip.total.minor if trip else math.inf) == least
-    if not trip:
-        first = next(number for number in numbers if cheapest[(number,)] == math.inf)
-        assert TripPlanner(PackageIndex(packages)).obstacle(stops).field == f"stops[{first}]"
-    else:
+    assert (trip is None) == any(cheapest[(number,)] == math.inf for number in numbers)
+    if trip:
         assert sorted(number for leg in trip.legs for number in leg.stops) == numbers
         assert all(serves(leg.package.offer, stops, leg.stops) for leg in trip.legs)
         assert sum(leg.package.price.minor for leg in trip.legs) == least
@@ -138,15 +136,8 @@ async def test_planning_a_trip(gateway):
     assert await plan(stop("IE"), stop("LU")) == ("4.00", {("Both", 0, 1)})
     for typed in ("🇮🇸", "Island", "アイスランド", "Reykjavik", "Reykjavík, Iceland!"):
         assert await plan(stop(typed)) == ("3.00", {("Iceland", 0)}), typed
-    for unserved, message in (
-        (stop("AQ"), "No package that can be planned ahead covers Antarctica."),
-        (stop("JP", 36_500), "No package for Japan lasts 36500 days."),
-        (stop("IS", 1, 2**53 - 1), "No package for Iceland has that much data for 1 day."),
-    ):
-        answer = await anyone.raw(TRIP, stops=[stop("IE"), unserved, stop("LU")])
-        assert (answer["data"], codes(answer)) == ({"planTrip": None}, ["PACKAGE_UNAVAILABLE"])
-        [error] = answer["errors"]
-        assert (error["message"], error["extensions"]["field"]) == (message, "stops[1]")
+    assert await plan(stop("IE"), stop("AQ")) is None
+    assert await plan(stop("JP", size=2**53 - 1, days=36_500)) is None
 
     for field, stops in (
         ("stops", []),

@@ -116,14 +116,11 @@ async def places(
 async def plan_trip(
     info: Info,
     stops: Annotated[list[TripStop], arg(f"From 1 to {MAX_STOPS} stops, in the order of travel.")],
-) -> trips.Trip:
+) -> trips.Trip | None:
     planner = open_shelf(info.context).trips
     if not 1 <= len(stops) <= MAX_STOPS:
         raise InvalidInput("stops", f"must hold between 1 and {MAX_STOPS} stops")
-    wanted = [await _stop(stop, number) for number, stop in enumerate(stops)]
-    if (trip := planner.plan(wanted)) is None:
-        raise planner.obstacle(wanted)
-    return trip
+    return planner.plan([await _stop(stop, number) for number, stop in enumerate(stops)])
 
 
 async def _stop(stop: TripStop, number: int) -> trips.Stop:
@@ -157,9 +154,9 @@ class PlaceQueries:
         "Places on sale that the text may mean, best match first. Public.", places, cost=SEARCH_COST
     )
     plan_trip: Trip | None = field(
-        "The cheapest packages, local or regional, that serve these stops. If there are none it is "
-        "null, and a PACKAGE_UNAVAILABLE error names the stop. It never picks pay-as-you-go, a "
-        "package that renews, or one that starts at purchase. Public.",
+        "The cheapest packages, local or regional, that serve these stops; null if there are none. "
+        "It never picks pay-as-you-go, a package that renews, or one that starts at purchase. "
+        "Public.",
         plan_trip,
         cost=2000,
     )

@@ -1,4 +1,3 @@
-import { CombinedGraphQLErrors } from "@apollo/client/errors";
 import { skipToken, useQuery } from "@apollo/client/react";
 import { useEffect, useState } from "react";
 import { useAllPlaces } from "../api/places";
@@ -114,16 +113,15 @@ function Legs({ stops }: { stops: Stop[] }) {
   const query = useQuery(PlanTrip, stops.length ? options : skipToken);
   const [chosen, choose] = useState<PlanFragment>();
   if (!stops.length) return null;
-  const refusal = CombinedGraphQLErrors.is(query.error) ? query.error.errors[0] : undefined;
-  if (refusal?.extensions?.code === "PACKAGE_UNAVAILABLE") {
+  if (!query.data) return <Pending query={query} />;
+  const trip = query.data.planTrip;
+  if (!trip) {
     return (
       <Empty icon="route" title="No plans fit this trip">
-        <p>{refusal.message}</p>
+        <p>Try fewer days or less data at a stop.</p>
       </Empty>
     );
   }
-  const trip = query.data?.planTrip;
-  if (!trip) return <Pending query={query} />;
   const served = trip.legs.map((leg) => [...new Set(leg.stops.map((at) => stops[at]!.country))]);
   return (
     <>
