@@ -47,7 +47,11 @@ class Search:
         if self._id and SUBSCRIBER.matches(self._id):
             return select(Subscriber).filter_by(id=self._id)
         if re.search(r"[@\d]", self.text):  # so not a name, which several people may share
-            exactly = (col(Subscriber.external_id) == self.text) | self._is_email
+            # Not an OR, which recent versions of SQLite answer by a scan if it has a COLLATE.
+            ids = select(Subscriber.id).correlate(None)
+            exactly = col(Subscriber.id).in_(
+                sa.union_all(ids.filter_by(external_id=self.text), ids.where(self._is_email))
+            )
             if await self.db.first(whole := select(Subscriber).where(exactly)):
                 return whole
         # In any order, so that "Müller, Anna" and "Anna <anna@example.com>" both find her.
