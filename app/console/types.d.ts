@@ -121,6 +121,7 @@ interface FlaggedPayment {
   processorReference: string | null;
   createdAt: string;
   subscriber: Person | null;
+  order: { id: string } | null;
 }
 interface Package {
   id: string;

@@ -75,7 +75,7 @@ async function attention() {
       found.cardPayments,
       "card payment",
       "to look at",
-      "Its money did not move as expected.",
+      "The money did not move as expected.",
       "review",
     ),
     ...found.providers.map(
@@ -187,9 +187,10 @@ async function providers() {
 function budget(limits) {
   const [tightest] = limits.toSorted((a, b) => a.remaining / a.limit - b.remaining / b.limit);
   if (!tightest) return h("small", {}, "No limit");
-  const { remaining, limit, windowSeconds } = tightest;
+  const { bucket, remaining, limit, windowSeconds } = tightest;
   const window = duration(windowSeconds).replace(/^1 /, "");
-  const text = `${remaining.toLocaleString()} of ${count(limit, "call")} per ${window} left`;
+  const calls = count(limit, bucket === "all" ? "call" : `“${bucket}” call`);
+  const text = `${remaining.toLocaleString()} of ${calls} per ${window} left`;
   return lines(
     meter(remaining / limit, "Rate budget left", remaining < limit / 5 ? "warn" : "good"),
     text,

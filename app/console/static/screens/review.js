@@ -3,7 +3,7 @@
 import { can, MONEY, mutate, PAGE, PERSON, query } from "../api.js";
 import { action, REASON } from "../confirm.js";
 import { address, h } from "../dom.js";
-import { age, capital, iccid, money, time, words } from "../format.js";
+import { age, capital, date, iccid, money, words } from "../format.js";
 import { empty, loaded, paged, refresh } from "../loading.js";
 import { card, code, facts, heading, lines, needs, personLink, table } from "../parts.js";
 import { ORDER, orderActions, orderBadge, packageOf } from "./orders.js";
@@ -20,7 +20,10 @@ const QUEUE = `query Queue($status: OrderStatus, $refund: RefundStatus, $after: 
 }`;
 const FLAGGED = `query Flagged($after: String) {
   cardPayments(needsAttention: true, after: $after) {
-    nodes { id attention processorReference createdAt amount { ${MONEY} } subscriber { ${PERSON} } }
+    nodes {
+      id attention processorReference createdAt amount { ${MONEY} }
+      subscriber { ${PERSON} } order { id }
+    }
     ${PAGE}
   }
 }`;
@@ -246,9 +249,10 @@ const flagged = (payments) =>
       lines(
         PAYMENT_CAUSES[each.attention] ?? words(each.attention),
         code(each.processorReference),
-        time(each.createdAt),
+        each.order && h("a", { href: address(`order/${each.order.id}`) }, "Order"),
       ),
     Subscriber: (each) => personLink(each.subscriber),
+    ">Started": (each) => date(each.createdAt),
     ">Amount": (each) => money(each.amount),
     ">": ({ id: paymentId }) =>
       can("FINANCE") &&
