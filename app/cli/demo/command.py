@@ -31,6 +31,7 @@ _SETTINGS = {
     "ESIM_MARKUP_PERCENT": "25",
     "ESIM_CORS_ORIGINS": "*",
     "ESIM_WEBHOOK_ALLOW_PRIVATE": "true",
+    "ESIM_STRIPE__WALLET_DEPOSITS": "true",
     # Short, so that what is done in the sandbox shows at once.
     "ESIM_USAGE_FLOOR_SECONDS": "1",
     "ESIM_METERING_SECONDS": "2",

@@ -23,6 +23,7 @@ function screen(section: string, id?: string) {
   if (section === "wallet") return <Wallet />;
   if (section === "trip") return <Trip />;
   if (section === "payments" && id) return <Payment id={id} />;
+  if (section === "deposits" && id) return <Payment id={id} deposit />;
   if (section === "orders" && id) return <Order id={id} />;
   return id ? <Destination code={id} /> : <Explore />;
 }

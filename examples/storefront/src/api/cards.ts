@@ -27,7 +27,7 @@ export function useStartCardPayment() {
       start({ variables: { input: { ...wish, idempotencyKey } } }),
     );
     const started = data?.startCardPayment;
-    if (started?.payment) go(`/payments/${started.payment.id}`);
+    if (started?.payment) go(`/${wish.walletAmount ? "deposits" : "payments"}/${started.payment.id}`);
     return started;
   };
 }

@@ -39,7 +39,7 @@ const CancelPayment = graphql(`
 `);
 
 /** The gateway places the order itself once the card is authorized. This screen only watches. */
-export function Payment({ id }: { id: string }) {
+export function Payment({ id, deposit }: { id: string; deposit?: boolean }) {
   const options = useCardOptions();
   const [confirmed, setConfirmed] = useState(false);
   const query = useQuery(PaymentById, { variables: { id } });
@@ -93,7 +93,9 @@ export function Payment({ id }: { id: string }) {
         <section className="card feature funds" aria-label="Total">
           <small>Total</small>
           <b>{amount}</b>
-          <small>Your card is charged only on delivery.</small>
+          <small>
+            {deposit ? "It goes into your wallet." : "Your card is charged only on delivery."}
+          </small>
         </section>
         {clientSecret ? (
           <Form {...{ publishableKey, clientSecret, amount, onAuthorized }} />

@@ -13,7 +13,7 @@ const Ledger = graphql(`
       id
       wallet {
         id
-        available { amount formatted }
+        available { amount currency formatted }
         held { amount formatted }
         transactions(first: 50) { nodes { id description createdAt amount { amount formatted } } }
       }
@@ -43,7 +43,7 @@ export function Wallet() {
               <small>{wallet.held.formatted} held for orders</small>
             )}
           </section>
-          <Deposit />
+          <Deposit currency={wallet.available.currency} />
           {wallet.transactions.nodes.length === 0 && (
             <Empty icon="wallet" title="No payments yet" />
           )}
@@ -68,11 +68,12 @@ export function Wallet() {
 }
 
 /** Only where the operator has switched deposits on. */
-function Deposit() {
+function Deposit({ currency }: { currency: string }) {
   const options = useCardOptions();
   const startCardPayment = useStartCardPayment();
   const { run, busy, problem } = useAction();
   if (!options?.walletDeposits) return null;
+  const label = `Amount in ${currency}`;
   return (
     <>
       <form
@@ -83,7 +84,16 @@ function Deposit() {
           void run(() => startCardPayment({ walletAmount }));
         }}
       >
-        <input name="amount" type="number" step="any" aria-label="Amount" placeholder="Amount" required />
+        <input
+          name="amount"
+          type="number"
+          inputMode="decimal"
+          min="0"
+          step="any"
+          aria-label={label}
+          placeholder={label}
+          required
+        />
         <button disabled={busy}>Add by card</button>
       </form>
       <Problem message={problem} />
