@@ -2,8 +2,8 @@ import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import { readFile } from "node:fs/promises";
 import { after, afterEach, before, test } from "node:test";
-import { launch, PHONE } from "./support/browser.mjs";
-import { confirm, find, Operator, signIn } from "./support/console.mjs";
+import { holdNext, launch, PHONE } from "./support/browser.mjs";
+import { confirm, find, Operator, settled, signIn } from "./support/console.mjs";
 import { eventually, ROOT, startDemo, stopAll } from "./support/processes.mjs";
 
 const HOSTILE = "<img src=x onerror=alert(1)>";
@@ -28,7 +28,12 @@ after(async () => {
 const button = (name, within = page) => within.getByRole("button", { name, exact: true });
 const link = (name) => page.getByRole("link", { name });
 const region = (name) => page.getByRole("region", { name, exact: true });
-const settled = () => page.waitForFunction(() => !document.querySelector('[aria-busy="true"]'));
+
+async function control(method, path, body) {
+  const response = await fetch(`${demo.sandbox}/${path}`, { method, body: JSON.stringify(body) });
+  assert.ok(response.ok, path);
+  return response.text();
+}
 
 async function visit(path) {
   await page.evaluate((hash) => {
@@ -36,7 +41,7 @@ async function visit(path) {
     location.hash = hash;
     return shown.then(() => {});
   }, `#/${path}`);
-  await settled();
+  await settled(page);
 }
 
 test("its types hold", () => {
@@ -63,7 +68,8 @@ test("a READ key sees every screen, at phone width too, and can change nothing",
   for (const path of [...screens, "overview"]) {
     await visit(path);
     for (const row of await page.locator(".esim > summary").all()) await row.click();
-    await settled();
+    await page.locator(".esim > .stack:empty").first().waitFor({ state: "detached" });
+    await settled(page);
     const offered = await page.getByRole("main").getByRole("button").allTextContents();
     const changes = offered.filter((label) => !["Show", "Show more", "Refresh"].includes(label));
     assert.deepEqual(changes, [], path);
@@ -101,11 +107,6 @@ test("an order in review is settled, and double clicks do nothing twice", async 
 
 test("every other verdict on an order or a refund settles it", async () => {
   const { id: subscriberId } = await operator.customer({ name: "Vera Dict" });
-  const control = async (method, path, body) => {
-    const response = await fetch(`${demo.sandbox}/${path}`, { method, body: JSON.stringify(body) });
-    assert.ok(response.ok, path);
-    return response.text();
-  };
   const read = async (id) =>
     (await operator.query(`{ order(id: "${id}") { status esim { iccid } refund { status } } }`))
       .order;
@@ -152,6 +153,33 @@ test("every other verdict on an order or a refund settles it", async () => {
   assert.deepEqual([denied.refund.status, repaid.refund.status], ["FAILED", "COMPLETED"]);
 });
 
+test("a disputed card payment is listed with its order, and is dismissed", async () => {
+  const { id: subscriberId } = await operator.customer({ name: "Carla Back" });
+  const { packages } = await operator.query(`{
+    packages(filter: { provider: "esimfly", search: "japan 1gb" }, first: 1) { nodes { id } }
+  }`);
+  const input = { subscriberId, packageId: packages.nodes[0].id, idempotencyKey: "card" };
+  const { id } = (await operator.mutate("startCardPayment", input, "payment { id }")).payment;
+  const fields = "status attention processorReference order { id }";
+  const read = async () =>
+    (await operator.query(`{ cardPayment(id: "${id}") { ${fields} } }`)).cardPayment;
+  const atStripe = `stripe/payments/${await eventually(async () => (await read()).processorReference)}`;
+  await control("POST", `${atStripe}/pay`, { payment_method: "pm_card_visa" });
+  await eventually(async () => (await read()).status === "PAID");
+  await control("POST", `${atStripe}/change`, { action: "dispute" });
+  await eventually(async () => (await read()).attention);
+
+  page = await signIn(browser, demo, (await operator.newKey("FINANCE")).secret);
+  await link(/1 card payment to look at/).click();
+  const row = page.getByRole("row", { name: /The cardholder disputes it.*Carla Back/ });
+  const toOrder = await row.getByRole("link", { name: "Order" }).getAttribute("href");
+  assert.equal(toOrder, `#/order/${(await read()).order.id}`);
+  await settled(page);
+  await button("Dismiss", row).click();
+  await confirm(page, { Reason: "Answered at Stripe" });
+  await page.getByText("No card payment needs a look.").waitFor();
+});
+
 test("a wallet is debited and corrected, and an eSIM is terminated", async () => {
   const { id, esimId } = await operator.customer({ name: "Della Bit" });
   const read = () =>
@@ -166,11 +194,9 @@ test("a wallet is debited and corrected, and an eSIM is terminated", async () =>
   await button("Debit").click();
   await confirm(page, { Amount: "500", Reason: "Pay-out" }, { refused: /./ });
   await confirm(page, { Amount: "10.25" });
-  await settled();
   await button("Correct").click();
   await confirm(page, { Amount: "-60", Reason: "Chargeback" });
   await page.getByText("Chargeback", { exact: true }).waitFor();
-  await settled();
   await page.locator(".esim > summary").click();
   await button("Terminate").click();
   await confirm(page, { Reason: "Fraud" });
@@ -195,12 +221,12 @@ test("a support case, from a name without its accent to a refund", async () => {
   await button("Suspend").press("Enter");
   await page.keyboard.type("Her phone was stolen\n");
   await page.getByText("Suspended by the operator.").waitFor();
+  await settled(page);
   await button("Resume").click();
   await confirm(page, { Reason: "She found it" });
   await button("Suspend").waitFor();
 
   // The credit is booked but its answer is lost, so it is confirmed a second time.
-  await settled();
   await button("Credit").click();
   await page.route("**/graphql", (route) => route.fetch().then(() => route.abort()), { times: 1 });
   await confirm(page, { Amount: "5", Reason: "Goodwill" }, { refused: /did not answer/ });
@@ -235,7 +261,6 @@ test("what a subscriber is called stays text, up to their erasure", async () => 
   await region("Orders").getByText("Top-up ·").waitFor();
 
   for (const label of ["Edit", "Block", "Unblock", "End sessions", "Erase"]) {
-    await settled();
     await button(label).click();
     await confirm(page, { Reason: "Ticket 4711" });
   }
@@ -286,17 +311,17 @@ test("the catalogue: a markup, hiding, a promo code and the report's downloads",
 test("loading, failure, a wrong key and a revoked one are each shown", async () => {
   const { secret, apiKey } = await operator.newKey("READ");
   page = await signIn(browser, demo, secret);
-  await settled();
+  await settled(page);
   await page.reload();
   await page.getByRole("heading", { name: "Overview" }).waitFor();
-  await settled();
+  await settled(page);
   const kept = await page.evaluate(() => [localStorage.length, document.cookie, location.hash]);
   assert.deepEqual(kept, [0, "", ""]);
 
-  const held = new Promise((resolve) => page.route("**/graphql", resolve, { times: 1 }));
+  const held = await holdNext(page, "**/graphql");
   await find(page, "nobody at all");
   await page.getByText("Loading").waitFor();
-  await (await held).abort();
+  await (await held.request).abort();
   await page.getByRole("alert").getByText("The gateway did not answer.").waitFor();
   await button("Try again").click();
   await page.getByText("Nothing was found").waitFor();

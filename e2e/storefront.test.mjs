@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { after, before, test } from "node:test";
 import jsQR from "jsqr";
-import { launch, newPage, PHONE } from "./support/browser.mjs";
+import { holdNext, launch, newPage, PHONE } from "./support/browser.mjs";
 import { eventually, freePort, startDemo, stopAll } from "./support/processes.mjs";
 import { startStorefront } from "./support/storefront.mjs";
 
@@ -144,6 +144,7 @@ test("search as travellers type, and see only the best offers with their facts",
   await search("tokyo 5gb");
   await page.getByRole("button", { name: /^Japan.* 5 GB 30 days/ }).first().waitFor();
   await search("japn");
+  await page.getByRole("heading", { name: "Best offers" }).waitFor({ state: "detached" });
   await page.follow(/^Japan/);
 
   const plans = page.getByRole("button", { name: /^1 GB 7 days/ });
@@ -217,6 +218,21 @@ test("a promo code, a declined card, then a good one, and a refund to it", async
   assert.deepEqual(page.crashes, []);
 });
 
+test("money is added to the wallet by card", async (t) => {
+  const page = await visit(t, "?as=newcomer#/wallet");
+  const amount = page.getByLabel("Amount in USD");
+  await amount.fill("0.10");
+  await page.press("Add by card");
+  await page.sees("The least is 0.50 USD");
+  await amount.fill("20");
+  await page.press("Add by card");
+  await page.sees("It goes into your wallet");
+  await page.press("Demo: pay $20.00 with a test card");
+  await page.follow("Open the wallet");
+  await page.getByRole("listitem").first().getByText("$20.00").waitFor();
+  assert.deepEqual(page.crashes, []);
+});
+
 // Stripe.js is replaced by a script of ours: this shows what the app asks of it, and no more.
 test("a real publishable key gets the Payment Element, and no test button", async (t) => {
   const page = await visit(t, "#/esims");
@@ -267,16 +283,18 @@ test("the list of eSIMs is drawn before a slow provider has told their usage", a
   );
   await page.reload();
   await page.getByLabel("Best only").waitFor();
+
+  // The eSIM is bought while the list's request is held, so that no reading can come before it.
+  const list = await holdNext(page, /MyEsims/);
+  await page.follow("My eSIMs");
+  const route = await list.request;
   const { purchaseEsim } = await asOperator(`mutation { purchaseEsim(input: {
     packageId: "${packages.nodes[0].id}", subscriberId: "${subscriber.id}", idempotencyKey: "slow",
     waitSeconds: 30
   }) { order { esim { id } } } }`);
-  await asOperator(`mutation {
-    renameEsim(input: {esimId: "${purchaseEsim.order.esim.id}", nickname: "Slow one"}) { esim { id } }
-  }`);
+  await route.continue();
 
-  await page.follow("My eSIMs");
-  const slow = page.getByRole("link", { name: /Slow one/ });
+  const slow = page.locator(`a[href="#/esims/${purchaseEsim.order.esim.id}"]`);
   await slow.getByRole("status", { name: "Reading usage" }).waitFor();
   await page.getByRole("link", { name: /New York/ }).getByRole("meter").waitFor();
   await slow.getByRole("meter").waitFor();
@@ -337,8 +355,11 @@ test("a screen shows that it is loading, that it failed, and recovers", async (t
   const page = await visit(t);
   await page.sees("Japan");
   await page.route(/MyEsims/, (route) => route.abort());
+  const first = await holdNext(page, /MyEsims/);
   await page.follow("My eSIMs");
+  const route = await first.request;
   await page.getByRole("status", { name: "Loading" }).waitFor();
+  await route.abort();
   await page.sees("That did not load");
 
   await page.unroute(/MyEsims/);

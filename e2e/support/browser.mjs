@@ -12,9 +12,18 @@ export const launch = () =>
 /** A page with storage of its own. `page.crashes` holds its uncaught errors. */
 export async function newPage(browser, options) {
   const page = await (await browser.newContext(options)).newPage();
+  page.setDefaultTimeout(60_000);
   page.crashes = [];
   page.on("pageerror", (error) => page.crashes.push(error.message));
   return page;
+}
+
+/** Holds back the page's first request to `url`. `request` resolves to its route, to be answered. */
+export async function holdNext(page, url) {
+  let hold;
+  const request = new Promise((resolve) => (hold = resolve));
+  await page.route(url, hold, { times: 1 });
+  return { request };
 }
 
 /** Serves node_modules as a CDN would, at /<package>@<version>/<file>. Returns its address. */

@@ -62,7 +62,6 @@ export class Operator {
 /** A page whose `crashes` also hold any alert box, and anything that the policy had to stop. */
 export async function signIn(browser, demo, key, options) {
   const page = await newPage(browser, { locale: "en-US", ...options });
-  page.setDefaultTimeout(60_000);
   page.on("dialog", (dialog) => page.crashes.push(dialog.message()) && dialog.dismiss());
   page.on(
     "console",
@@ -75,12 +74,16 @@ export async function signIn(browser, demo, key, options) {
   return page;
 }
 
+/** Every part has its data. Until then a button may be replaced in mid-click, which loses the click. */
+export const settled = (page) =>
+  page.waitForFunction(() => !document.querySelector('[aria-busy="true"]'));
+
 export async function find(page, text) {
   await page.getByRole("searchbox").fill(text);
   await page.keyboard.press("Enter");
 }
 
-/** Fills in the open dialog by the start of each label, and confirms it. */
+/** Fills in the open dialog by the start of each label, confirms it, and lets the screen reload. */
 export async function confirm(page, values, { refused } = {}) {
   const dialog = page.getByRole("dialog");
   for (const [label, value] of Object.entries(values)) {
@@ -89,4 +92,5 @@ export async function confirm(page, values, { refused } = {}) {
   await dialog.getByRole("button").last().click();
   if (refused) await dialog.getByRole("alert").getByText(refused).waitFor();
   else await dialog.waitFor({ state: "detached" });
+  await settled(page);
 }
