@@ -17,6 +17,8 @@ from tests.usage.steps import ask_usage, buy_esim, calls_to, health, import_flee
 SLUG, USAGE = "esimdatastore", "GET /esims/{id}/usage"
 
 
+@pytest.mark.slow
+@pytest.mark.both_stores
 async def test_the_circuit_opens_and_closes_by_itself(gateway, sandbox, operator, subscriber):
     esim = await buy_esim(operator, subscriber, SLUG)
     await until_idle(gateway)
@@ -57,6 +59,8 @@ async def test_a_call_that_hangs_ends_at_the_deadline(world):
     assert (await health(gateway.operator, SLUG))["cause"] == "no answer within 0.3 s"
 
 
+@pytest.mark.slow
+@pytest.mark.both_stores
 async def test_hanging_reads_fill_only_their_own_slots_and_spend_no_more_budget(world):
     await world.prepare(limits=True, existing_esims=6)
     gateway = await world.gateway(providers__esimdatastore__concurrency=2, usage_deadline_seconds=8)

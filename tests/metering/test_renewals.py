@@ -104,6 +104,7 @@ async def test_a_series_pauses_while_the_wallet_cannot_pay(gateway, sandbox, ope
 
 
 @pytest.mark.slow
+@pytest.mark.both_stores
 async def test_the_operator_can_allow_one_instalment_on_credit(gateway, sandbox, operator, monthly):
     price = amount(monthly["price"])
     subscriber = await operator.subscriber(credit=price)

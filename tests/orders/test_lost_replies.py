@@ -46,6 +46,8 @@ async def test_a_lost_purchase_is_bought_and_charged_once(sandbox, operator):
     await at_each(PROVIDERS, scenario)
 
 
+@pytest.mark.slow
+@pytest.mark.both_stores
 async def test_a_lost_top_up_is_added_and_charged_once(sandbox, operator):
     async def scenario(provider):
         subscriber = await operator.subscriber()
@@ -64,6 +66,8 @@ async def test_a_lost_top_up_is_added_and_charged_once(sandbox, operator):
     await at_each(["esimdatastore", "esimfly", "esimtech"], scenario)
 
 
+@pytest.mark.slow
+@pytest.mark.both_stores
 async def test_a_lost_refund_is_repaid_once(world):
     gateway = await world.gateway(
         self_refund_limit=100, **for_every_provider(timeout_seconds=TIMEOUT)
@@ -91,6 +95,8 @@ async def test_a_lost_refund_is_repaid_once(world):
     await at_each(["esimdatastore", "esimfly", "esimtech"], scenario)
 
 
+@pytest.mark.slow
+@pytest.mark.both_stores
 @pytest.mark.parametrize("action", ["suspend", "resume"])
 async def test_a_lost_suspension_or_resumption_is_sent_again(action, sandbox, operator):
     async def scenario(provider):

@@ -68,6 +68,7 @@ def mutations_of(name):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
 async def test_mutated_replies(server, sampled, name):
     route, call = CASES[name]
