@@ -104,6 +104,7 @@ class Engine:
         with _within(span, end=True):
             result = await execute(task.operation.plan, task.variables, context)
             _measure(task, span, started, failed=bool(result.errors))
+        context.forget()  # its loaders refer back to it, so their rows would await the collector
         return _formatted(result, task.request_id)
 
     async def execute_in_parts(self, task: Task) -> AsyncGenerator[Formatted, None]:
