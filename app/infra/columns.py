@@ -7,6 +7,7 @@ from typing import Any, Self
 
 import sqlalchemy as sa
 from pydantic import TypeAdapter
+from sqlalchemy.orm import Mapper
 from sqlmodel import Field, SQLModel
 
 from app.core.keyring import Keyring, StoredSecret
@@ -56,6 +57,23 @@ class Record(SQLModel):
         return f"{type(self).__name__}({key})"
 
     __str__ = __repr__
+
+
+class _OnClassOnly:
+    """Has no `__set__`, so Python looks in a record's `__dict__` first and calls nothing."""
+
+    def __init__(self, attribute: Any) -> None:
+        self._attribute = attribute
+
+    def __get__(self, record: Record | None, table: type[Record]) -> Any:
+        return self._attribute.__get__(record, table)
+
+
+@sa.event.listens_for(Record, "after_mapper_constructed", propagate=True)
+def _read_columns_directly(mapper: Mapper[Any], table: type[Record]) -> None:
+    """The ORM's attributes are wanted for writing statements, and are slow for reading values."""
+    for name in mapper.columns.keys():  # noqa: SIM118
+        type.__setattr__(table, name, _OnClassOnly(getattr(table, name)))
 
 
 @cache

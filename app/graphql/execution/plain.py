@@ -46,9 +46,13 @@ def object_copier(fields: Sequence[PlainField]) -> Copier:
 
 
 def list_copier(copy: Copier, required: bool, as_is: type | None) -> Copier:
+    only_as_is = frozenset({as_is})
+
     def copy_list(values: Any) -> list[Any]:
         if not isinstance(values, list | tuple | frozenset):  # an iterator could not be read again
             raise NotPlain
+        if only_as_is.issuperset(map(type, values)):
+            return list(values)
         return [
             each if type(each) is as_is or (each is None and not required) else copy(_usual(each))
             for each in values

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cache, lru_cache, partial
 from operator import attrgetter
 from typing import Any
 
@@ -11,6 +11,7 @@ from graphql import (
     FieldNode,
     FragmentDefinitionNode,
     FragmentSpreadNode,
+    GraphQLEnumType,
     GraphQLField,
     GraphQLIncludeDirective,
     GraphQLList,
@@ -27,6 +28,7 @@ from graphql import (
     get_directive_values,
     get_nullable_type,
     is_abstract_type,
+    is_enum_type,
     is_leaf_type,
     is_scalar_type,
 )
@@ -52,9 +54,17 @@ class Shape:
         inner = type.of_type if required else type
         if isinstance(inner, GraphQLList):
             return cls(required, inner, item=cls.of(inner.of_type))
+        if is_enum_type(inner):
+            return cls(required, inner, None, _namer(inner))
         if is_leaf_type(inner):
             return cls(required, inner, None, inner.coerce_output_value, _AS_IS.get(inner.name))
         return cls(required, inner)
+
+
+@cache
+def _namer(enum: GraphQLEnumType) -> Callable[[Any], str]:
+    """Strawberry searches an enum's members for each value."""
+    return lru_cache(maxsize=64, typed=True)(enum.coerce_output_value)
 
 
 @dataclass(slots=True, eq=False)
