@@ -14,7 +14,6 @@ from graphql import (
     GraphQLNamedType,
     GraphQLSchema,
     InlineFragmentNode,
-    IntValueNode,
     ListValueNode,
     ObjectValueNode,
     OperationDefinitionNode,
@@ -80,10 +79,7 @@ def _length(items: object) -> int:
 
 
 def _written(value: ValueNode | None) -> object:
-    """A literal, as far as sizes need it."""
-    if isinstance(value, IntValueNode):
-        return int(value.value) if len(value.value) < 10 else 0
-    return list(value.values) if isinstance(value, ListValueNode) else None
+    return value_from_ast_untyped(value) if value else None
 
 
 def _page(first: object) -> int:
@@ -143,19 +139,18 @@ def plan_cost(
                     parts.append(Cost(_HEAVY))
         return parts
 
-    def size_from(node: FieldNode, argument: str, measure: Callable[[Any], int]) -> int | Size:
-        value = next((a.value for a in node.arguments or () if a.name.value == argument), None)
+    def measured(value: ValueNode | None, measure: Callable[[Any], int]) -> int | Size:
         if isinstance(value, VariableNode):
             return Size(value.name.value, measure(_written(defaults[value.name.value])), measure)
         return measure(_written(value))
 
+    def size_from(node: FieldNode, argument: str, measure: Callable[[Any], int]) -> int | Size:
+        value = next((a.value for a in node.arguments or () if a.name.value == argument), None)
+        return measured(value, measure)
+
     def of_input(value: ValueNode, measure: Callable[[Any], int]) -> Cost:
-        if not isinstance(value, VariableNode):
-            return Cost(measure(value_from_ast_untyped(value)))
-        name = value.name.value
-        default = defaults[name]
-        usual = measure(value_from_ast_untyped(default)) if default else 0
-        return Cost(0, Size(name, usual, measure), [Cost(1)])
+        weight = measured(value, measure)
+        return Cost(0, weight, [Cost(1)]) if isinstance(weight, Size) else Cost(weight)
 
     def of_inputs(field: Any, node: FieldNode) -> Iterator[Cost]:
         for argument in node.arguments or ():
