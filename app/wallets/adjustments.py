@@ -48,11 +48,11 @@ class Adjustments:
             if not await tx.first(wallet):
                 raise NotFound("subscriber", "subscriberId")
             keys = [OPERATOR_KEY + each for each in key_forms(key)]
-            first = await self._ledger.entry(tx, subscriber_id, keys) if len(keys) > 1 else None
-            if first or not await self._ledger.post(
-                tx, posting, overdraw=kind is not EntryKind.DEBIT
-            ):
-                first = first or await self._ledger.entry(tx, subscriber_id, keys)
+            overdraw = kind is not EntryKind.DEBIT
+            # A key that an erasure has hidden would not stop a second posting, so look for it.
+            is_known = len(keys) > 1 and await self._ledger.entry(tx, subscriber_id, keys)
+            if is_known or not await self._ledger.post(tx, posting, overdraw=overdraw):
+                first = await self._ledger.entry(tx, subscriber_id, keys)
                 if not first or (first.kind, first.amount) != (kind, amount):
                     raise IdempotencyConflict
             return (await tx.all(wallet))[0]
