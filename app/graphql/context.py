@@ -79,7 +79,7 @@ class Context:
         return self.services.audit.recording(self.caller, action, arguments, self.request_id)
 
     def forget(self) -> None:
-        """After a mutation, and before each event of a subscription."""
+        """After a mutation, before each event of a subscription, and as a request ends."""
         self._loaders = {}
         self._me = None
 
