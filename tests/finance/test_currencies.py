@@ -1,14 +1,12 @@
 """Amounts keep their meaning when CLDR changes a currency's decimals, as it did the forint's."""
 
-import sqlite3
-from contextlib import closing
-
 import pytest
 from babel.numbers import get_currency_precision
 
 from app.core.money import use_exponents
 from tests.support.client import key
 from tests.support.gateway import DEFAULTS, ROOT, gateway_in_loop
+from tests.support.releases import restore
 
 BALANCES = "{ subscribers { nodes { id wallet { balance { amount formatted } } } } }"
 IN_FORINTS = """
@@ -33,8 +31,8 @@ async def test_a_released_database_shows_the_decimals_it_was_written_with(
 ):
     assert get_currency_precision("HUF") == 0
     request.addfinalizer(lambda: use_exponents({"HUF": 0}))
-    with closing(sqlite3.connect(tmp_path / "gateway.db")) as database:
-        database.executescript((ROOT / "tests/released/1.0.sql").read_text() + IN_FORINTS + edit)
+    dump = (ROOT / "tests/released/1.0.sql").read_text() + IN_FORINTS + edit
+    await restore(dump, f"sqlite:///{tmp_path}/gateway.db")
     environment = DEFAULTS | {"ESIM_DATA_DIR": str(tmp_path), "ESIM_CURRENCY": "HUF"}
 
     async with gateway_in_loop(http, environment) as gateway:
