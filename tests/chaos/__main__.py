@@ -15,7 +15,7 @@ from tests.chaos.aftermath import settle
 from tests.chaos.figures import figures
 from tests.chaos.judge import violations
 from tests.chaos.mishaps import Saboteur, faulty_upstreams
-from tests.chaos.rig import assembled
+from tests.chaos.rig import REVIEW_SECONDS, assembled
 from tests.chaos.shoppers import Shoppers
 
 _EXAMPLES = 3
@@ -37,7 +37,7 @@ async def run(folder, orders, seed, key_reuse):
         finally:
             await saboteur.stop()
         # An order that was replayed under a forgotten key may never settle.
-        cases = await settle(rig, seconds=180 if key_reuse else 30)
+        cases = await settle(rig, seconds=REVIEW_SECONDS + 180 if key_reuse else 30)
 
         print(f"{'seed':<22}{seed}\n{'took':<22}{time.monotonic() - started:.0f} s")
         async for name, value in figures(rig, shoppers, saboteur, cases):

@@ -80,7 +80,7 @@ async def _about_refund(rig, write, again):
     """Completes only a refund that the provider's dashboard shows as repaid."""
     if write["provider"] == STRIPE:  # the money is owed whatever happens
         # A key under which Stripe has saved a 500 never heals, so it is given up first.
-        return {"resolution": "FAIL" if again and write["phase"] == "SENT" else "RETRY"}
+        return {"resolution": "FAIL" if write["phase"] == "SENT" else "RETRY"}
     sales = await rig.sandbox.sales(write["provider"])
     if any((s["reference"], s["state"]) == (write["reference"], "refunded") for s in sales):
         return {"resolution": "COMPLETE"}

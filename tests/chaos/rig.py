@@ -25,8 +25,11 @@ TIMEOUT_SECONDS = 4
 # When a write that does not show is taken never to have landed. One may leave 5 s after it is
 # recorded, and the sandbox holds one back for up to a second more.
 _NEVER_LANDED_SECONDS = 8
+# When a write whose outcome stays unknown goes to review. The run has to outlast it.
+REVIEW_SECONDS = 120
 _SETTINGS = {
     "ESIM_MARKUP_PERCENT": "20",
+    "ESIM_ORDER_REVIEW_SECONDS": str(REVIEW_SECONDS),
     "ESIM_SELF_REFUND_LIMIT": "1000",
     "ESIM_STRIPE__PAY_WITHIN_SECONDS": "30",
     "ESIM_STRIPE__EVENTS_SECONDS": "10",
